@@ -1,0 +1,1 @@
+"""Help for plugin authors: a scaffold and the contract checks."""

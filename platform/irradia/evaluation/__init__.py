@@ -1,0 +1,1 @@
+"""The protocol: rows, splits, scores and the choice of a winner."""

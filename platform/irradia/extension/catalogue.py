@@ -1,0 +1,140 @@
+"""Everything that the installed plugins announce."""
+
+import hashlib
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import pluggy
+
+from irradia.errors import IrradiaError, describe, unknown
+from irradia.extension import hooks
+from irradia.extension.contract import Feature, Metric, Model, Reader
+
+T = TypeVar("T", Model, Feature, Reader, Metric)
+_ANNOUNCED = {"models": Model, "features": Feature, "readers": Reader, "metrics": Metric}
+
+
+@dataclass(frozen=True)
+class Plugin:
+    name: str
+    package: str
+    version: str
+    module: str
+    error: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.package} ({self.name})"
+
+
+class Shelf(Generic[T]):
+    """Things of one kind by name. A name that two plugins claim is an error wherever it is used."""
+
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+        self._claims: dict[str, list[tuple[T, Plugin]]] = {}
+
+    def add(self, thing: T, plugin: Plugin) -> None:
+        self._claims.setdefault(thing.name, []).append((thing, plugin))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._claims
+
+    def __getitem__(self, name: str) -> T:
+        return self._claim(name)[0]
+
+    def plugin_of(self, name: str) -> Plugin:
+        return self._claim(name)[1]
+
+    def values(self) -> list[T]:
+        """Everything whose name is undisputed."""
+        return [claims[0][0] for claims in self._claims.values() if len(claims) == 1]
+
+    def names_from(self, plugin: Plugin) -> list[str]:
+        return [name for name, claims in self._claims.items() if any(p == plugin for _, p in claims)]
+
+    def conflicts(self) -> list[str]:
+        return [self._conflict(name) for name, claims in self._claims.items() if len(claims) > 1]
+
+    def _conflict(self, name: str) -> str:
+        owners = " and ".join(str(plugin) for _, plugin in self._claims[name])
+        return f"The {self._kind} '{name}' is announced by both {owners}. Rename or uninstall one."
+
+    def _claim(self, name: str) -> tuple[T, Plugin]:
+        if name not in self._claims:
+            raise unknown(self._kind, name, self._claims)
+        if len(self._claims[name]) > 1:
+            raise IrradiaError(self._conflict(name))
+        return self._claims[name][0]
+
+
+@dataclass
+class Catalogue:
+    plugins: list[Plugin] = field(default_factory=list)
+    models: Shelf[Model] = field(default_factory=lambda: Shelf("model"))
+    features: Shelf[Feature] = field(default_factory=lambda: Shelf("feature"))
+    readers: Shelf[Reader] = field(default_factory=lambda: Shelf("reader"))
+    metrics: Shelf[Metric] = field(default_factory=lambda: Shelf("metric"))
+
+    def add(self, plugin: Plugin, load: Callable[[], Any]) -> None:
+        """Take in all that one plugin announces or, if it is broken, nothing but the reason."""
+        try:
+            announced = _announcements(load())
+        except (Exception, SystemExit) as error:
+            broken = Plugin(plugin.name, plugin.package, plugin.version, plugin.module, describe(error))
+            self.plugins.append(broken)
+            return
+        self.plugins.append(plugin)
+        for kind, things in announced.items():
+            for thing in things:
+                getattr(self, kind).add(thing, plugin)
+
+    def conflicts(self) -> list[str]:
+        return [message for kind in _ANNOUNCED for message in getattr(self, kind).conflicts()]
+
+    def problems(self) -> list[str]:
+        broken = [f"The plugin {plugin} failed to load: {plugin.error}" for plugin in self.plugins if plugin.error]
+        return broken + self.conflicts()
+
+
+def _announcements(module: Any) -> dict[str, list[Any]]:
+    # A manager for each plugin, so that one that raises cannot take the others' answers with it.
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    manager.register(module)
+    manager.check_pending()
+    announced = {}
+    for kind, expected in _ANNOUNCED.items():
+        answers: Iterable[Iterable[Any]] = getattr(manager.hook, f"irradia_{kind}")()
+        announced[kind] = [thing for answer in answers for thing in answer]
+        if not all(isinstance(thing, expected) for thing in announced[kind]):
+            raise TypeError(f"irradia_{kind} must return a list of irradia.{expected.__name__}")
+    return announced
+
+
+@cache
+def installed() -> Catalogue:
+    """The catalogue of this environment: one entry point at a time, Irradia's own first."""
+    catalogue = Catalogue()
+    points = entry_points(group=hooks.PROJECT)
+    for point in sorted(points, key=lambda p: (p.dist is None or p.dist.name != "irradia", p.name)):
+        package, version = (point.dist.name, point.dist.version) if point.dist else (point.module, "unknown")
+        catalogue.add(Plugin(point.name, package, version, point.module), point.load)
+    return catalogue
+
+
+@cache
+def code_digest(module: str) -> str:
+    """A hash of every file of the imported top-level package that holds `module`."""
+    root = sys.modules[module.partition(".")[0]]
+    folders = [Path(folder) for folder in getattr(root, "__path__", ())]
+    files = [file for folder in folders for file in sorted(folder.rglob("*"))] or [Path(root.__file__ or "")]
+    digest = hashlib.sha256()
+    for file in files:
+        if file.is_file() and "__pycache__" not in file.parts:
+            digest.update(file.name.encode() + file.read_bytes())
+    return digest.hexdigest()

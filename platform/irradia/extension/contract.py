@@ -1,0 +1,120 @@
+"""What a plugin declares. Nothing heavy is imported here, so that declaring costs nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+from irradia_schemas import Site
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+    from numpy.typing import ArrayLike
+
+    from irradia.features.store import Features
+    from irradia.reading.source import Source
+
+Flexibility = Literal["fixed", "anchored", "low", "high"]
+
+# The parts of scikit-learn's forests, boosters and networks that skops does not trust by itself.
+SCIKIT_LEARN_TYPES = (
+    "numpy.dtype",
+    "sklearn.tree._tree.Tree",
+    "sklearn.ensemble._hist_gradient_boosting.binning._BinMapper",
+    "sklearn.ensemble._hist_gradient_boosting.predictor.TreePredictor",
+    "sklearn.neural_network._stochastic_optimizers.AdamOptimizer",
+    "sklearn.neural_network._stochastic_optimizers.SGDOptimizer",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataSummary:
+    """What a model is shown when it may decline a data set."""
+
+    site: Site
+    step: timedelta
+    inputs: frozenset[str]  # the input columns that hold values
+    days: int  # days with measurements to learn from
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    """A scikit-learn style estimator and what the platform must know of it. See docs/plugins.md."""
+
+    name: str
+    task: str
+    features: Sequence[str]
+    factory: Callable[..., Any] | str  # makes an unfitted estimator; "module:name" is imported when needed
+    predicts: str | None = None
+    optional: Sequence[str] = ()
+    handles_missing: bool = False
+    options: Mapping[str, Any] = field(default_factory=dict)
+    search: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    flexibility: Flexibility = "high"
+    default: bool = True
+    baseline: bool = False
+    members: Sequence[str] = ()
+    max_rows: int | None = None
+    declines: Callable[[DataSummary], str | None] | None = None
+    trusted_types: Sequence[str] = SCIKIT_LEARN_TYPES
+    pretrained_at: Sequence[Site] = ()
+    known_errors: Path | None = None
+    description: str = ""
+    reference: str = ""
+
+    def __post_init__(self) -> None:
+        if not (self.name[:1].isalnum() and all(c.isalnum() or c in "-_." for c in self.name)):
+            raise ValueError(f"The model name {self.name!r} may hold only letters, digits, '-', '_' and '.'.")
+        if self.flexibility not in get_args(Flexibility):
+            raise ValueError(f"{self.name}: flexibility must be one of {get_args(Flexibility)}.")
+        for key in ("features", "optional", "members", "trusted_types"):
+            if isinstance(getattr(self, key), str):
+                raise ValueError(f"{self.name}: {key} must be a list of names, not one string.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Feature:
+    """One value for each row, from inputs and other features. `reach` is how far it looks either way."""
+
+    name: str
+    compute: Callable[[Features], ArrayLike]
+    reach: timedelta = timedelta(0)
+    description: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metric:
+    """An extra score, from predicted and measured values of the ranked quantity."""
+
+    name: str
+    compute: Callable[[np.ndarray, np.ndarray], float]
+    task: str | None = None
+
+
+@dataclass(kw_only=True, eq=False)
+class RawTable:
+    """A file as its reader understood it. The platform settles whatever is left open."""
+
+    table: pd.DataFrame  # indexed by the stamps as written; cells may still be text
+    site: Site | None = None
+    tz: str | None = None
+    label: str | None = None
+    step: timedelta | None = None
+    units: dict[str, str] = field(default_factory=dict)  # by the table's column names
+    utc_offset: float | None = None  # hours of local standard time, if the stamps use another clock
+    lines: np.ndarray | None = None  # each row's line in the file, for messages
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reader:
+    """A file format, recognised by its content."""
+
+    name: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source], RawTable]

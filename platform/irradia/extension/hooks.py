@@ -1,0 +1,31 @@
+"""The hooks. Each only announces things; a plugin implements those it needs."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from irradia.extension.contract import Feature, Metric, Model, Reader
+
+PROJECT = "irradia"  # also the entry-point group
+hookimpl = pluggy.HookimplMarker(PROJECT)
+hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+@hookspec
+def irradia_models() -> Iterable[Model] | None:
+    """Announce models."""
+
+
+@hookspec
+def irradia_features() -> Iterable[Feature] | None:
+    """Announce features, which any model may then list."""
+
+
+@hookspec
+def irradia_readers() -> Iterable[Reader] | None:
+    """Announce file formats."""
+
+
+@hookspec
+def irradia_metrics() -> Iterable[Metric] | None:
+    """Announce scores to add to every leaderboard and run."""

@@ -1,0 +1,1 @@
+"""Named model inputs, computed from a record's inputs alone."""

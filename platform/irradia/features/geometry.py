@@ -1,0 +1,76 @@
+"""Features of the sun and the clear sky, which need no measurement."""
+
+import numpy as np
+import pvlib
+
+from irradia.extension.contract import Feature
+from irradia.features.store import Features
+from irradia.sun import seasons, sky
+from irradia.sun.position import azimuth
+
+
+def _day_of_year(f: Features) -> np.ndarray:
+    days = f._timeline.days
+    changes = np.flatnonzero(np.diff(days, prepend=days[:1] - 1))  # calendar arithmetic is slow: once a day
+    return np.repeat(seasons.day_of_year(days[changes]), np.diff(changes, append=len(days)))
+
+
+def _azimuth(f: Features) -> np.ndarray:
+    return azimuth(f.site.latitude, np.radians(f._sun.hour_angle), np.radians(f._sun.declination))
+
+
+def _airmass(f: Features) -> np.ndarray:
+    return pvlib.atmosphere.get_relative_airmass(np.minimum(f["zenith"], 90))
+
+
+def _airmass_absolute(f: Features) -> np.ndarray:
+    return f["airmass"] * (pvlib.atmosphere.alt2pres(sky.altitude_of(f.site)) / 101325)
+
+
+def _clear(f: Features, component: str) -> np.ndarray:
+    lit = f["cos_zenith"] > 0
+    values = np.zeros(len(f))
+    values[lit] = pvlib.clearsky.ineichen(
+        f["zenith"][lit],
+        f["airmass_absolute"][lit],
+        f["linke_turbidity"][lit],
+        sky.altitude_of(f.site),
+        f["dni_extra"][lit],
+    )[component]
+    return values * f["sunlit"]
+
+
+def _dni_ceiling(f: Features) -> np.ndarray:
+    return sky.beam_ceiling(f["dni_extra"], f["zenith"], f["airmass_absolute"])
+
+
+FEATURES = [
+    Feature(name=name, compute=compute, description=description)
+    for name, compute, description in (
+        ("zenith", lambda f: f._sun.zenith, "True solar zenith, degrees"),
+        ("cos_zenith", lambda f: np.maximum(f._sun.cos_zenith, 0), "Its cosine; 0 at night"),
+        ("azimuth", _azimuth, "Solar azimuth, degrees east of north"),
+        ("declination", lambda f: f._sun.declination, "Solar declination, degrees"),
+        ("sunlit", lambda f: f._sun.sunlit, "Share of the interval with the sun up"),
+        ("solar_time", lambda f: 12 + f._sun.hour_angle / 15, "Apparent solar time, hours"),
+        ("solar_day", lambda f: f._timeline.days, "Solar days since 1970"),
+        ("day_of_year", _day_of_year, "1 to 366"),
+        ("season_sin", lambda f: np.sin(f["day_of_year"] * (2 * np.pi / 365.25)), "The year as a circle"),
+        ("season_cos", lambda f: np.cos(f["day_of_year"] * (2 * np.pi / 365.25)), "The year as a circle"),
+        ("latitude", lambda f: f.site.latitude, "Degrees north"),
+        ("altitude", lambda f: sky.altitude_of(f.site), "Metres"),
+        ("step_minutes", lambda f: f.step.total_seconds() / 60, "The record's step"),
+        ("airmass", _airmass, "Relative air mass (Kasten and Young 1989)"),
+        ("airmass_absolute", _airmass_absolute, "Air mass at the site's standard pressure"),
+        ("dni_extra", lambda f: sky.DNI_EXTRA[f["day_of_year"].astype(int)], "Extraterrestrial normal, W/m2"),
+        ("ghi_extra", lambda f: f["dni_extra"] * f["cos_zenith"], "Extraterrestrial horizontal, W/m2"),
+        (
+            "linke_turbidity",
+            lambda f: sky.linke_turbidity(f.site)[f["day_of_year"].astype(int)],
+            "Linke turbidity, from the SoDa climatology",
+        ),
+        ("ghi_clear", lambda f: _clear(f, "ghi"), "Clear-sky GHI (Ineichen and Perez 2002), W/m2"),
+        ("dni_clear", lambda f: _clear(f, "dni"), "Clear-sky DNI, W/m2"),
+        ("dni_ceiling", _dni_ceiling, "DNI through the cleanest air, W/m2"),
+    )
+]

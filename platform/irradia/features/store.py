@@ -1,0 +1,91 @@
+"""Features of one record, computed when first asked for."""
+
+from collections.abc import Collection, Iterable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from irradia.errors import IrradiaError
+from irradia.extension.catalogue import Shelf
+from irradia.extension.contract import Feature
+from irradia.features.timeline import Timeline
+from irradia.record import Record, epoch_seconds
+from irradia.sun.position import DAY_SECONDS, SunTrack, track_sun
+from irradia_schemas import COLUMNS
+
+
+class Features:
+    """What a feature may see: `features[name]` for an input or another feature, and never a target."""
+
+    def __init__(self, record: Record, inputs: Collection[str], definitions: Shelf[Feature]) -> None:
+        self.site = record.place
+        self.step = record.step
+        self.start: pd.DatetimeIndex = record.table.index
+        self._inputs = inputs
+        self._table = record.table[[name for name in inputs if name in record.table]]
+        self._definitions = definitions
+        self._values: dict[str, np.ndarray] = {}
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._values:
+            values = self._compute(name).view()
+            values.flags.writeable = False
+            self._values[name] = values
+        return self._values[name]
+
+    def shifted(self, values: np.ndarray, steps: int) -> np.ndarray:
+        """The values `steps` intervals later (earlier if negative), found by time; NaN where no row is."""
+        return self._timeline.shifted(values, steps)
+
+    def rolling(self, values: np.ndarray, minutes: float, statistic: str) -> np.ndarray:
+        """The "mean", "std", "max" or "min" of an index (a value near 1) over a centred window."""
+        return self._timeline.rolling(values, int(minutes * 60 / self.step.total_seconds()) // 2, statistic)
+
+    def daily(self, values: np.ndarray, statistic: str) -> np.ndarray:
+        """The "sum", "mean", "max" or "min" over each row's solar day, leaving out NaN."""
+        return self._timeline.daily(values, statistic)
+
+    def over_days(self, values: np.ndarray, days: int, statistic: str, *, same_time: bool = False) -> np.ndarray:
+        """The "mean", "max", "upper" (80th percentile), "min" or "count" over `days` days either side.
+
+        Each day gives its highest value: of the whole day, or with `same_time` at the row's time of day.
+        """
+        slots = np.zeros(len(self), dtype=np.int64)
+        if same_time:
+            slot_seconds = max(self.step.total_seconds(), 600)
+            slots = ((epoch_seconds(self.start) + slot_seconds * 0.45) % DAY_SECONDS // slot_seconds).astype(int)
+        return self._timeline.over_days(values, slots, days, statistic)
+
+    @cached_property
+    def _sun(self) -> SunTrack:
+        return track_sun(epoch_seconds(self.start), self.step, self.site)
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        seconds, length = epoch_seconds(self.start), self.step.total_seconds()
+        days = self._sun.day if length < DAY_SECONDS else (seconds // DAY_SECONDS).astype(np.int64)
+        return Timeline(seconds, length, days)
+
+    def _compute(self, name: str) -> np.ndarray:
+        if name in self._inputs:
+            if name not in self._table:
+                return np.full(len(self), np.nan)
+            values = self._table[name].to_numpy()
+            return np.maximum(values, 0) if name == "ghi" else values  # below zero is a sensor's offset
+        if name in COLUMNS:
+            raise IrradiaError(f"'{name}' is not an input of this task. Inputs: {', '.join(self._inputs)}.")
+        feature = self._definitions[name]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values = np.asarray(feature.compute(self), dtype=float)
+        if values.shape not in {(), (len(self),)}:
+            raise IrradiaError(f"The feature '{name}' gave shape {values.shape} for {len(self)} rows.")
+        return np.broadcast_to(values, len(self))
+
+
+def feature_table(features: Features, names: Iterable[str], rows: slice | np.ndarray) -> pd.DataFrame:
+    columns = {name: features[name][rows] for name in dict.fromkeys(names)}
+    return pd.DataFrame(columns, index=features.start[rows], copy=False)

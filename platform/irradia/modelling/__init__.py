@@ -1,0 +1,1 @@
+"""Fitting one model, predicting with it, and storing it."""

@@ -1,0 +1,141 @@
+"""A Predictor as a folder: model.json and one file for each estimator. See docs/registry.md."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from irradia.errors import IrradiaError, describe
+from irradia.extension.catalogue import Catalogue
+from irradia.extension.contract import Model
+from irradia.modelling.candidate import Candidate
+from irradia.modelling.fitted import Fitted
+from irradia.modelling.predictor import Predictor
+from irradia.modelling.storage import dump_estimator, load_estimator
+from irradia.tasks import task_named
+from irradia_schemas import Site
+
+FORMAT = 1
+_MANIFEST = "model.json"
+
+
+def save(predictor: Predictor, folder: Path) -> None:
+    folder.mkdir(parents=True)
+    assert predictor.site is not None and predictor.step is not None
+    content = {
+        "task": predictor.task.name,
+        "site": asdict(predictor.site),
+        "step_seconds": predictor.step.total_seconds(),
+        "instant": predictor.instant,
+        "target": predictor.target,
+        "calibration": predictor.calibration,
+        "days": predictor.days,
+        "fitted": _save_fitted(predictor.fitted, folder, "estimator", predictor.catalogue),
+    }
+    try:
+        content = json.loads(json.dumps(content))
+    except TypeError as error:
+        raise IrradiaError(f"it cannot be saved, since its options are not plain values ({error})") from None
+    manifest = {"format": FORMAT, "sha256": _digest(content), **content}
+    (folder / _MANIFEST).write_text(json.dumps(manifest), encoding="utf-8")
+
+
+def load(folder: Path, catalogue: Catalogue) -> Predictor:
+    try:
+        content = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+        if (stored := content.pop("format")) > FORMAT:
+            raise IrradiaError(
+                f"This model is stored in format {stored}, and this Irradia reads up to {FORMAT}. Upgrade Irradia."
+            )
+        if content.pop("sha256") != _digest(content):
+            raise ValueError(f"{_MANIFEST} does not match its checksum")
+        return Predictor(
+            task_named(content["task"]),
+            _load_fitted(content["fitted"], folder, content["task"], catalogue),
+            catalogue,
+            Site(**content["site"]),
+            pd.Timedelta(seconds=content["step_seconds"]),
+            content["instant"],
+            content["target"],
+            content["calibration"],
+            content["days"],
+        )
+    except IrradiaError:
+        raise
+    except Exception as error:
+        cause = "a file is missing" if isinstance(error, FileNotFoundError) else describe(error)
+        raise IrradiaError(
+            f"The stored model is damaged ({cause}). Roll back to another version, or run compare again."
+        ) from error
+
+
+def _digest(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _save_fitted(fitted: Fitted, folder: Path, stem: str, catalogue: Catalogue) -> dict[str, Any]:
+    candidate, model = fitted.candidate, fitted.candidate.model
+    kind, content = dump_estimator(fitted.estimator, candidate)
+    (folder / f"{stem}.{kind}").write_bytes(content)
+    plugins = {n: catalogue.features.plugin_of(n) for n in fitted.columns if n in catalogue.features}
+    return {
+        "label": candidate.label,
+        "model": model.name,
+        "plugin": candidate.plugin and f"{candidate.plugin.package} {candidate.plugin.version}",
+        "feature_plugins": {name: f"{plugin.package} {plugin.version}" for name, plugin in plugins.items()},
+        "options": dict(candidate.options),
+        "tuned": fitted.tuned,
+        "required": list(model.features),
+        "columns": fitted.columns,
+        "handles_missing": model.handles_missing,
+        "fills": fitted.fills,
+        "quantity": fitted.quantity,
+        "outputs": fitted.outputs,
+        "rows": fitted.rows,
+        "file": f"{stem}.{kind}",
+        "sha256": hashlib.sha256(content).hexdigest(),
+        "fallback": fitted.fallback and _save_fitted(fitted.fallback, folder, f"{stem}-fallback", catalogue),
+        "members": [_save_fitted(m, folder, f"{stem}-{n}", catalogue) for n, m in enumerate(fitted.members)],
+    }
+
+
+def _not_installed(what: str, package: str, catalogue: Catalogue) -> IrradiaError:
+    broken = [p.error for p in catalogue.plugins if p.error and package.startswith(f"{p.package} ")]
+    state = f"failed to load ({broken[0]})" if broken else "is not installed here"
+    return IrradiaError(f"This model needs {what} from the plugin package {package}, which {state}. Install it.")
+
+
+def _load_fitted(entry: dict[str, Any], folder: Path, task: str, catalogue: Catalogue) -> Fitted:
+    if entry["plugin"] and entry["model"] not in catalogue.models:
+        raise _not_installed(f"'{entry['model']}'", entry["plugin"], catalogue)
+    for name, package in entry["feature_plugins"].items():
+        if name not in catalogue.features:
+            raise _not_installed(f"the feature '{name}'", package, catalogue)
+    # The features are as stored, whatever the plugin declares today; the code and the trust are as installed.
+    declared = catalogue.models[entry["model"]] if entry["plugin"] else None
+    code: dict[str, Any] = {"factory": object}
+    if declared:
+        code = {"factory": declared.factory, "options": declared.options, "trusted_types": declared.trusted_types}
+    model = Model(name=entry["model"], task=task, features=entry["required"], handles_missing=entry["handles_missing"], **code)
+    members = [_load_fitted(member, folder, task, catalogue) for member in entry["members"]]
+    plugin = catalogue.models.plugin_of(model.name) if declared else None
+    candidate = Candidate(entry["label"], model, plugin, entry["options"], tuple(m.candidate for m in members))
+    file = folder / Path(entry["file"]).name
+    content = file.read_bytes()
+    if hashlib.sha256(content).hexdigest() != entry["sha256"]:
+        raise ValueError(f"{file.name} does not match its checksum")
+    return Fitted(
+        candidate,
+        load_estimator(file.suffix[1:], content, candidate, entry["tuned"]),
+        entry["columns"],
+        entry["quantity"],
+        entry["outputs"],
+        entry["fills"],
+        entry["tuned"],
+        entry["rows"],
+        entry["fallback"] and _load_fitted(entry["fallback"], folder, task, catalogue),
+        members,
+    )

@@ -1,0 +1,61 @@
+"""A model as it enters one comparison: with a label, its options and its origin."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from irradia.errors import IrradiaError, describe
+from irradia.extension.catalogue import Catalogue, Plugin
+from irradia.extension.contract import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    label: str
+    model: Model
+    plugin: Plugin | None = None  # None for an estimator passed in from a notebook
+    options: Mapping[str, Any] = field(default_factory=dict)
+    members: tuple["Candidate", ...] = ()
+
+    def build(self, seed: int, tuned: Mapping[str, Any] | None = None) -> Any:
+        """A new, unfitted estimator, with every `random_state` that was left open set to the seed."""
+        factory = self.model.factory
+        make: Callable[..., Any] = pkgutil.resolve_name(factory) if isinstance(factory, str) else factory
+        estimator = make(**{**self.model.options, **(tuned or {}), **self.options})
+        if hasattr(estimator, "get_params"):
+            parameters = estimator.get_params().items()
+            estimator.set_params(**{k: seed for k, v in parameters if k.endswith("random_state") and v is None})
+        return estimator
+
+    def feature_names(self) -> list[str]:
+        own = [*self.model.features, *self.model.optional]
+        return list(dict.fromkeys(own + [name for member in self.members for name in member.feature_names()]))
+
+    def required_features(self) -> list[str]:
+        return [*self.model.features, *(name for member in self.members for name in member.required_features())]
+
+
+def from_catalogue(
+    catalogue: Catalogue,
+    name: str,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+    label: str | None = None,
+) -> Candidate:
+    """The catalogue's model as a candidate. `options` are by label, and reach a stack's members too."""
+    model, label, options = catalogue.models[name], label or name, options or {}
+    if any(catalogue.models[member].members for member in model.members):
+        raise IrradiaError(f"The stack '{name}' has a stack among its members. List plain models only.")
+    members = tuple(from_catalogue(catalogue, member, options) for member in model.members)
+    candidate = Candidate(label, model, catalogue.models.plugin_of(name), options.get(label, {}), members)
+    if candidate.options:
+        try:
+            candidate.build(0)
+        except (TypeError, ValueError) as error:
+            raise IrradiaError(f"The options of '{label}' do not fit it ({describe(error)}).") from None
+    return candidate
+
+
+def takes_days(estimator: Any) -> bool:
+    return "days" in inspect.signature(estimator.fit).parameters

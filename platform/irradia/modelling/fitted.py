@@ -1,0 +1,104 @@
+"""A fitted model, and how it is applied to rows of features."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from irradia.errors import IrradiaError
+from irradia.modelling.candidate import Candidate
+from irradia.tasks.base import Task
+
+QUANTILES = (0.1, 0.5, 0.9)
+
+
+@dataclass(eq=False)
+class Fitted:
+    candidate: Candidate
+    estimator: Any
+    columns: list[str]  # the features that the estimator is given
+    quantity: str
+    outputs: list[str] | None = None  # the columns that it was fitted to; None if it never was
+    fills: dict[str, float] = field(default_factory=dict)  # training medians of the optional features
+    tuned: dict[str, Any] = field(default_factory=dict)
+    rows: int = 0
+    fallback: "Fitted | None" = None  # the same model without the optional features
+    members: list["Fitted"] = field(default_factory=list)
+
+    def feature_names(self) -> list[str]:
+        return list(dict.fromkeys(self.columns + [n for member in self.members for n in member.feature_names()]))
+
+    def optional_features(self) -> list[str]:
+        """The optional features that the fit made use of."""
+        own = [name for name in self.columns if name in self.fills]
+        return list(dict.fromkeys(own + [n for member in self.members for n in member.optional_features()]))
+
+    def estimate(self, task: Task, frame: pd.DataFrame, members: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The task's outputs for each row; missing only where a required input is.
+
+        A stack works out its members' estimates, unless they are passed in.
+        """
+        rows = self._answerable(task, frame)
+        if self.members and members is None:
+            estimates = {m.candidate.label: m.estimate(task, frame) for m in self.members}
+            members = member_table(task, estimates, frame, self.quantity)
+        inputs = frame[self.columns] if members is None else pd.concat([frame[self.columns], members], axis=1)
+        raw = self._predict(inputs[rows])
+        values = np.full((len(frame), raw.shape[1]), np.nan)
+        values[rows] = raw.to_numpy()
+        return task.finish(pd.DataFrame(values, columns=raw.columns, copy=False), frame, self.quantity)
+
+    def quantiles(self, task: Task, frame: pd.DataFrame) -> dict[str, np.ndarray]:
+        """Columns such as `kd_q10`, if the estimator has `predict_quantiles`."""
+        if not hasattr(self.estimator, "predict_quantiles"):
+            return {}
+        rows = self._answerable(task, frame)
+        values = np.full((len(frame), len(QUANTILES)), np.nan)
+        if rows.any():
+            values[rows] = self.estimator.predict_quantiles(self._filled(frame.loc[rows, self.columns]), QUANTILES)
+        columns = {}
+        for level, raw in zip(QUANTILES, values.T, strict=True):
+            finished = task.finish(pd.DataFrame({self.quantity: raw}), frame, self.quantity)
+            columns[f"{self.quantity}_q{100 * level:.0f}"] = task.quantity(finished, frame, self.quantity).to_numpy()
+        return columns
+
+    def _answerable(self, task: Task, frame: pd.DataFrame) -> np.ndarray:
+        return task.needs_model(frame) & complete(frame, self.candidate.required_features())
+
+    def _filled(self, inputs: pd.DataFrame) -> pd.DataFrame:
+        return inputs if self.candidate.model.handles_missing else inputs.fillna(self.fills)
+
+    def _predict(self, inputs: pd.DataFrame) -> pd.DataFrame:
+        if inputs.empty and not len(inputs):
+            return pd.DataFrame(columns=self.outputs or getattr(self.estimator, "outputs", [self.quantity]), dtype=float)
+        result = self._checked(self.estimator.predict(self._filled(inputs)), len(inputs))
+        if self.fallback is not None:
+            bare = inputs[list(self.fills)].isna().mean(axis=1).to_numpy() > 0.5
+            if bare.any():
+                result.loc[bare] = self.fallback._predict(inputs.loc[bare, self.fallback.columns]).to_numpy()
+        return result
+
+    def _checked(self, result: Any, rows: int) -> pd.DataFrame:
+        names = self.outputs or (list(result.columns) if isinstance(result, pd.DataFrame) else [self.quantity])
+        values = np.array(result, dtype=float)
+        if values.shape != (rows, len(names)) and (values.shape, len(names)) != ((rows,), 1):
+            expected = (rows,) if len(names) == 1 else (rows, len(names))
+            raise IrradiaError(f"{self.candidate.label} returned the shape {values.shape}, not {expected}.")
+        values = values.reshape(rows, -1)
+        if lost := int((~np.isfinite(values)).any(axis=1).sum()):
+            raise IrradiaError(f"{self.candidate.label} returned NaN or infinity for {lost:,} of {rows:,} rows.")
+        return pd.DataFrame(values, columns=names, copy=False)
+
+
+def complete(frame: pd.DataFrame, names: list[str]) -> np.ndarray:
+    rows = np.ones(len(frame), dtype=bool)
+    for name in dict.fromkeys(names):
+        rows &= np.isfinite(frame[name].to_numpy())
+    return rows
+
+
+def member_table(task: Task, estimates: dict[str, pd.DataFrame], frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
+    """A stack's inputs: each member's value of the stack's quantity, under the member's name."""
+    columns = {name: task.quantity(outputs, frame, quantity).to_numpy() for name, outputs in estimates.items()}
+    return pd.DataFrame(columns, index=frame.index)

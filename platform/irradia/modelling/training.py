@@ -1,0 +1,113 @@
+"""Fitting one model on training rows, tuning included."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from irradia.errors import IrradiaError, unknown
+from irradia.modelling.candidate import Candidate, takes_days
+from irradia.modelling.fitted import Fitted
+from irradia.tasks.base import Task
+
+_OPTIONAL_SHARE = 0.8  # of the training rows must hold an optional feature for it to be used
+_TUNING_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Training:
+    """Rows to learn from."""
+
+    task: Task
+    frame: pd.DataFrame
+    truth: pd.DataFrame
+    target: str
+    seed: int
+
+    @property
+    def days(self) -> np.ndarray:
+        return self.frame["solar_day"].to_numpy().astype(np.int64)
+
+    def rows(self, which: np.ndarray) -> "Training":
+        return replace(self, frame=self.frame.iloc[which], truth=self.truth.iloc[which])
+
+    def sample(self, most: int | None) -> "Training":
+        if most is None or len(self.frame) <= most:
+            return self
+        return self.rows(np.sort(np.random.default_rng(self.seed).choice(len(self.frame), most, replace=False)))
+
+
+def quantity_of(candidate: Candidate, task: Task) -> str:
+    quantity = candidate.model.predicts or task.quantities[0]
+    if quantity not in task.quantities:
+        raise unknown(f"quantity of the {task.name} task called", quantity, task.quantities)
+    return quantity
+
+
+def unfitted(candidate: Candidate, task: Task) -> Fitted:
+    """A model that needs no fitting, ready to use."""
+    model = candidate.model
+    if model.flexibility != "fixed":
+        raise IrradiaError(
+            f"'{model.name}' must be fitted on measurements first: run `irradia compare FILE --models "
+            f"{model.name} --name NAME`, then predict with NAME."
+        )
+    columns = [*model.features, *(model.optional if model.handles_missing else ())]
+    return Fitted(candidate, candidate.build(0), columns, quantity_of(candidate, task))
+
+
+def fit(
+    candidate: Candidate, training: Training, *, with_fallback: bool = False, members: pd.DataFrame | None = None
+) -> Fitted:
+    """Fit a candidate; a stack on `members`, its members' held-out estimates of the same rows."""
+    if members is not None:
+        return _fit_once(candidate, training, [], {}, members)
+    training = training.sample(candidate.model.max_rows)
+    optional = [n for n in candidate.model.optional if training.frame[n].notna().mean() >= _OPTIONAL_SHARE]
+    fitted = _fit_once(candidate, training, optional, _tune(candidate, training, optional))
+    if with_fallback and optional and not candidate.model.handles_missing:
+        fitted.fallback = _fit_once(candidate, training, [], fitted.tuned)
+    return fitted
+
+
+def _fit_once(
+    candidate: Candidate,
+    training: Training,
+    optional: list[str],
+    tuned: dict[str, Any],
+    members: pd.DataFrame | None = None,
+) -> Fitted:
+    model, frame = candidate.model, training.frame
+    columns, quantity = [*model.features, *optional], quantity_of(candidate, training.task)
+    fills = {name: float(frame[name].median()) for name in optional}
+    inputs = frame[columns] if model.handles_missing else frame[columns].fillna(fills)
+    if members is not None:
+        inputs = pd.concat([inputs, members], axis=1)
+    measured = training.task.quantity(training.truth, frame, quantity).copy()
+    outputs = list(measured.columns) if isinstance(measured, pd.DataFrame) else [quantity]
+    estimator = candidate.build(training.seed, tuned)
+    estimator.fit(inputs, measured, **({"days": training.days} if takes_days(estimator) else {}))
+    return Fitted(candidate, estimator, columns, quantity, outputs, fills, tuned, len(frame))
+
+
+def _tune(candidate: Candidate, training: Training, optional: list[str]) -> dict[str, Any]:
+    """Try one option at a time from the first value of each, on every fourth of the training days."""
+    space = {name: values for name, values in candidate.model.search.items() if name not in candidate.options}
+    best = {name: values[0] for name, values in space.items()}
+    held = np.unique(training.days, return_inverse=True)[1] % 4 == 1
+    if not space or not held.any():
+        return best
+    task, inner, check = training.task, training.rows(~held), training.rows(held).sample(_TUNING_ROWS)
+    measured = task.quantity(check.truth, check.frame, check.target).to_numpy()
+
+    def error(options: dict[str, Any]) -> float:
+        outputs = _fit_once(candidate, inner, optional, options).estimate(task, check.frame)
+        return float(np.mean((task.quantity(outputs, check.frame, check.target).to_numpy() - measured) ** 2))
+
+    lowest = error(best)
+    for name, values in space.items():
+        for value in values[1:]:
+            if (trial := error(best | {name: value})) < lowest:
+                lowest, best = trial, best | {name: value}
+    return best

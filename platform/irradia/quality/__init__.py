@@ -1,0 +1,1 @@
+"""Tests of a record against physics and against the sun."""

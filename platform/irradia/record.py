@@ -1,0 +1,101 @@
+"""The Record: a table that knows its place and its time."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from pandera.errors import SchemaError, SchemaErrors
+
+from irradia.errors import IrradiaError
+from irradia_schemas import Site, wavelength_of
+from irradia_schemas.tables import RECORD
+
+MINUTE = pd.Timedelta(minutes=1)
+HOUR = pd.Timedelta(hours=1)
+DAY = pd.Timedelta(days=1)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Record:
+    """Measurements in Irradia's names and units, as `irradia.read` returns them.
+
+    `table` is indexed by each interval's start in UTC; a daily record by its dates, at 00:00.
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    step: pd.Timedelta
+    site: Site | None = None
+    utc_offset: float | None = None  # hours, of local standard time, where the file or the user gave it
+    instant: bool = False  # the stamps were instants, now the middle of their intervals
+    sources: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), repr=False)  # how the files were understood
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    clock_faults: tuple[tuple[pd.Timestamp, pd.Timestamp], ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        try:
+            RECORD.validate(self.table, inplace=True)
+        except (SchemaError, SchemaErrors) as error:
+            problem = " ".join(str(error).split())[:300]
+            raise IrradiaError(f"This table is not a record ({problem}). Pass it to irradia.read.") from None
+
+    @property
+    def name(self) -> str:
+        """What messages call this record."""
+        return name_of(self.sources)
+
+    @property
+    def place(self) -> Site:
+        """The site, for work that cannot do without it."""
+        if self.site is None:
+            raise IrradiaError(f"{self.name} does not say where it was measured. Give --lat and --lon.")
+        return self.site
+
+    @property
+    def is_daily(self) -> bool:
+        return self.step >= DAY
+
+    @property
+    def spectral_columns(self) -> list[str]:
+        return [name for name in self.table if wavelength_of(name)]
+
+    def column(self, name: str) -> np.ndarray:
+        """A column's values; all missing if the record lacks it."""
+        return self.table[name].to_numpy() if name in self.table else np.full(len(self.table), np.nan)
+
+    def rows(self, which: slice | np.ndarray) -> "Record":
+        return replace(self, table=self.table.iloc[which])
+
+    def digest(self) -> str:
+        """A hash of the values, stamps, step and site, whatever file they came from."""
+        digest = hashlib.sha256(f"{self.step.total_seconds()} {self.site}".encode())
+        digest.update(epoch_seconds(self.table.index).tobytes())
+        for name in sorted(self.table):
+            digest.update(name.encode() + np.nan_to_num(self.column(name) + 0.0, nan=np.inf).tobytes())
+        return digest.hexdigest()
+
+
+def name_of(sources: tuple[str, ...]) -> str:
+    if len(sources) > 2:
+        return f"{sources[0]} and {len(sources) - 1} more files"
+    return " and ".join(sources) or "the table"
+
+
+def epoch_seconds(times: pd.DatetimeIndex) -> np.ndarray:
+    return times.asi8 / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[times.unit]
+
+
+def format_step(step: pd.Timedelta) -> str:
+    """A step as users type it: 1h, 10min."""
+    seconds = round(step.total_seconds())
+    for unit, size in (("D", 86400), ("h", 3600), ("min", 60)):
+        if seconds % size == 0:
+            return f"{seconds // size}{unit}"
+    return f"{seconds}s"
+
+
+def format_offset(hours: float) -> str:
+    """A UTC offset as users type it: +05:30."""
+    minutes = round(abs(hours) * 60)
+    return f"{'-' if hours < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}"

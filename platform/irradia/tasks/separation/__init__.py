@@ -1,0 +1,1 @@
+"""DNI and DHI from GHI."""

@@ -1,0 +1,70 @@
+"""Monthly and annual sums that know how complete they are."""
+
+import calendar
+
+import numpy as np
+import pandas as pd
+
+from irradia.record import Record, epoch_seconds
+from irradia.sun.days import day_geometry
+from irradia.sun.position import DAY_SECONDS, track_sun
+from irradia.sun.seasons import day_of_year, months_of
+
+LEAST_COVERAGE = 0.8
+_DAYS_IN_MONTH = np.array(calendar.mdays[1:])
+
+
+def monthly_totals(record: Record, energy: np.ndarray) -> pd.DataFrame:
+    """For each month with a row: the `sum` of the values, their `coverage`, and the month's `total`.
+
+    Coverage weighs each interval by the sun that it could hold, so that absent nights cost nothing. The
+    total is the sum scaled up for the gaps, and missing below 80% coverage: a gap is never taken as zero.
+    """
+    seconds, step = epoch_seconds(record.table.index), record.step.total_seconds()
+    # Months turn at mean solar midnight, which never splits a day's sunshine.
+    ahead = 0 if record.is_daily else record.place.longitude * 240 + step / 2
+    present_days = np.unique((seconds[np.diff((seconds + ahead) // DAY_SECONDS, prepend=np.nan) != 0] + ahead) // DAY_SECONDS)
+    rows = {}
+    for month in np.unique(months_of(present_days)):
+        first, last = np.array([month, month + 1]).astype("datetime64[M]").astype("datetime64[s]").astype(float) - ahead
+        inside = slice(*np.searchsorted(seconds, [first, last]))
+        stamps, values = seconds[inside], energy[inside]
+        origin = stamps[0] - (stamps[0] - first) // step * step
+        lattice = np.arange(origin, last, step)
+        known = np.zeros(len(lattice), dtype=bool)
+        known[np.minimum(np.rint((stamps[np.isfinite(values)] - origin) / step).astype(int), len(known) - 1)] = True
+        coverage = 1.0
+        if not known.all() and (weight := _sun_weight(record, lattice)).sum() > 0:
+            coverage = 1 - weight[~known].sum() / weight.sum()
+        rows[str(np.datetime64(int(month), "M"))] = (np.nansum(values), max(coverage, 0.0))
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["sum", "coverage"]).rename_axis("month")
+    return table.assign(total=(table["sum"] / table["coverage"]).where(table["coverage"] >= LEAST_COVERAGE))
+
+
+def _sun_weight(record: Record, starts: np.ndarray) -> np.ndarray:
+    if record.is_daily:
+        return day_geometry(record.place.latitude, day_of_year(starts // DAY_SECONDS))[0]
+    sun = track_sun(starts, record.step, record.place)
+    return sun.sunlit * np.exp(-0.15 / np.maximum(sun.cos_zenith, 0.02))  # the shape of a clear day's beam
+
+
+def annual_totals(monthly: pd.DataFrame) -> pd.DataFrame:
+    """The same by year. A year has a total only if each of its months has one."""
+    year, weight = monthly.index.str[:4].rename("year"), _DAYS_IN_MONTH[_calendar_month(monthly)] / 365
+    return pd.DataFrame(
+        {
+            "sum": monthly["sum"].groupby(year).sum(),
+            "coverage": (monthly["coverage"] * weight).groupby(year).sum().clip(upper=1).round(9),
+            "total": monthly["total"].groupby(year).sum(min_count=12),
+        }
+    )
+
+
+def mean_year(monthly: pd.DataFrame) -> float | None:
+    """The sum of the twelve calendar months' means, if each month has a total in some year."""
+    means = monthly["total"].groupby(_calendar_month(monthly)).mean().dropna()
+    return float(means.sum()) if len(means) == 12 else None
+
+
+def _calendar_month(monthly: pd.DataFrame) -> np.ndarray:
+    return monthly.index.str[5:].astype(int).to_numpy() - 1
