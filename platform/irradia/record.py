@@ -29,6 +29,7 @@ class Record:
     utc_offset: float | None = None  # hours, of local standard time, where the file or the user gave it
     instant: bool = False  # the stamps were instants, now the middle of their intervals
     sources: tuple[str, ...] = ()
+    caveat: str | None = None  # what the values are, if they are not measurements
     notes: tuple[str, ...] = field(default=(), repr=False)  # how the files were understood
     warnings: tuple[str, ...] = field(default=(), repr=False)
     clock_faults: tuple[tuple[pd.Timestamp, pd.Timestamp], ...] = field(default=(), repr=False)

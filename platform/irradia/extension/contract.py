@@ -104,6 +104,7 @@ class RawTable:
     tz: str | None = None
     label: str | None = None
     step: timedelta | None = None
+    columns: dict[str, str] | None = None  # the table's column for each quantity; None to go by the names
     units: dict[str, str] = field(default_factory=dict)  # by the table's column names
     utc_offset: float | None = None  # hours of local standard time, if the stamps use another clock
     lines: np.ndarray | None = None  # each row's line in the file, for messages

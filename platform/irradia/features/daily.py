@@ -27,6 +27,11 @@ def _temp_fall(f: Features) -> np.ndarray:
     return np.maximum(f["temp_air_max"] - (f["temp_air_min"] + _other_day(f, "temp_air_min", 1)) / 2, 0)
 
 
+def _sky_signal(f: Features) -> np.ndarray:
+    by_temperature = np.clip((0.16 * np.sqrt(f["temp_range"]) - 0.25) / 0.5, 0, 1)  # Hargreaves, through FAO's Ångström
+    return np.where(np.isnan(f["sunshine_fraction"]), by_temperature, f["sunshine_fraction"])
+
+
 def _around(f: Features, name: str, days: int) -> np.ndarray:
     return f.over_days(f[name], days, "mean")
 
@@ -42,6 +47,7 @@ FEATURES = [
         ),
         ("day_length", lambda f: day_geometry(f.site.latitude, f["day_of_year"])[1], 0, "Hours"),
         ("sunshine_fraction", _sunshine_fraction, 0, "Sunshine duration over day length"),
+        ("sky_signal", _sky_signal, 0, "That fraction, or else a guess at it from the temperature range"),
         ("sunshine_before", lambda f: _other_day(f, "sunshine_fraction", -1), 1, "Yesterday's fraction"),
         ("sunshine_after", lambda f: _other_day(f, "sunshine_fraction", 1), 1, "Tomorrow's fraction"),
         ("sunshine_month", lambda f: _around(f, "sunshine_fraction", 15), 15, "Mean fraction over 31 days"),

@@ -36,6 +36,7 @@ class Timeline:
         grid, rows = self._grid(np.asarray(values, dtype=float), reach, np.nan)
         return grid[reach + steps : len(grid) - reach + steps][rows]
 
+    @np.errstate(invalid="ignore")
     def rolling(self, values: np.ndarray, reach: int, statistic: str) -> np.ndarray:
         if statistic == "min":
             return -self.rolling(-values, reach, "max")
@@ -60,6 +61,7 @@ class Timeline:
         np.cumsum(grid, out=running[1:])
         return (running[2 * reach + 1 :] - running[: len(running) - 2 * reach - 1])[rows]
 
+    @np.errstate(invalid="ignore")
     def daily(self, values: np.ndarray, statistic: str) -> np.ndarray:
         if statistic in ("max", "min"):
             extreme = np.fmax if statistic == "max" else np.fmin
@@ -72,6 +74,7 @@ class Timeline:
             result = result / np.add.reduceat(present.astype(np.int64), self._day_starts)
         return result[self._day_rank]
 
+    @np.errstate(invalid="ignore")
     def over_days(self, values: np.ndarray, slots: np.ndarray, reach: int, statistic: str) -> np.ndarray:
         positions = spaced(np.diff(self.days[self._day_starts]), reach)
         width = slots.max() + 1

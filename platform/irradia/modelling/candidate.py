@@ -18,6 +18,7 @@ class Candidate:
     plugin: Plugin | None = None  # None for an estimator passed in from a notebook
     options: Mapping[str, Any] = field(default_factory=dict)
     members: tuple["Candidate", ...] = ()
+    hidden: bool = False  # run only so that skill can be measured against it
 
     def build(self, seed: int, tuned: Mapping[str, Any] | None = None) -> Any:
         """A new, unfitted estimator, with every `random_state` that was left open set to the seed."""

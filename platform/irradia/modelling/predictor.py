@@ -17,7 +17,8 @@ from irradia.features.store import Features, feature_table
 from irradia.modelling.candidate import from_catalogue
 from irradia.modelling.fitted import Fitted
 from irradia.modelling.training import unfitted
-from irradia.record import DAY, Record, format_step
+from irradia.reading.settle import Expected
+from irradia.record import DAY, MINUTE, Record, format_step
 from irradia.tasks import task_named
 from irradia.tasks.base import Extras, Summary, Task
 from irradia_schemas import Site
@@ -63,7 +64,7 @@ class Predictor:
     def predict(
         self, record: Record, extras: Extras | None = None, *, piece_rows: int = PIECE_ROWS
     ) -> tuple[pd.DataFrame, Summary]:
-        """The outputs for an accepted record, indexed like it, and their summary."""
+        """The outputs for an accepted record, with its inputs beside them, and their summary."""
         extras = extras or Extras()
         for name, value in vars(extras).items():
             if value is not None and value is not False and name not in self.task.extras:
@@ -78,12 +79,21 @@ class Predictor:
             counts.update(self.task.row_counts(outputs, frame, calibration) | self._input_counts(frame))
             if extras.keep_measured:
                 outputs = self._with_measurements(outputs, piece, features, inner)
-            pieces.append(outputs)
+            pieces.append(_rounded(outputs))
         table = pd.concat(pieces)
         pieces.clear()
         summary = self.task.summarise(record, table, counts, calibration, extras)
         summary.warnings[:0] = self._warnings(record, counts, int(table.iloc[:, 0].isna().sum()))
-        return table, summary
+        inputs = {name: record.column(name) for name in self.task.carried if name in record.table}
+        if "ghi" in inputs:
+            table.insert(0, "ghi", np.maximum(inputs.pop("ghi"), 0))
+        return table.assign(**inputs).set_axis(self.task.stamps(record)), summary
+
+    @property
+    def expected(self) -> Expected:
+        """What reading may assume where a file does not say."""
+        timeless = not self.task.step_matters and self.step is None
+        return Expected(self.site, MINUTE if timeless else self.step, timeless or (self.instant and not self.task.step_matters))
 
     def _calibration(self, step: pd.Timedelta) -> dict[str, Any]:
         """Local errors if the model was compared here; else those measured elsewhere at the nearest step."""
@@ -147,6 +157,11 @@ class Predictor:
         if missing:
             warnings.append(f"{missing:,} rows lack a required input. They are left empty and count as gaps.")
         return warnings
+
+
+def _rounded(outputs: pd.DataFrame) -> pd.DataFrame:
+    """Far below any sensor's resolution, so that a file, a reply and a DataFrame hold the same numbers."""
+    return outputs.round({name: 3 if name.startswith(("dni", "dhi")) else 6 for name in outputs.select_dtypes(float)})
 
 
 def summary_of(record: Record, task: Task, days: int) -> DataSummary:

@@ -76,10 +76,17 @@ class Task(ABC):
     own_features: tuple[str, ...]  # what the task itself reads, whatever the model
     plain_features: tuple[str, ...]  # for an estimator that comes without a declaration
     extras: tuple[str, ...] = ()  # the fields of Extras that apply
+    stamp_name = "time"
     step_matters = True  # a fitted model holds for its own step only
     season_handicap: Mapping[str, float] = {}  # by flexibility; see evaluation.ranking
     monthly_bias_weight = 0.0
+    typed_inputs: Mapping[str, str] = {}  # with their labels, if the web page takes one row instead of a file
     headline: tuple[str, ...] = ()  # task metrics that stand on the leaderboard
+
+    @property
+    def carried(self) -> tuple[str, ...]:
+        """The columns that a prediction passes on."""
+        return (*self.inputs, "wind_direction")
 
     def accept(self, record: Record) -> Record:
         """The record as this task works on it, or a refusal."""
@@ -115,6 +122,10 @@ class Task(ABC):
     def finish(self, raw: pd.DataFrame, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
         """The task's outputs from a model's raw values, within physical bounds."""
 
+    def conform(self, outputs: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
+        """Finished outputs in the columns of the measurements that they are scored against."""
+        return outputs
+
     def metrics(self, held_out: HeldOut) -> dict[str, float]:
         """Scores beyond the common ones."""
         return {}
@@ -123,8 +134,11 @@ class Task(ABC):
         """Breakdowns of several models' scores, by title."""
         return {}
 
-    def calibrate(self, held_out: HeldOut, flexibility: str) -> dict[str, Any]:
-        """What `annotate` and `summarise` need to know of a model's errors, as JSON."""
+    def calibrate(self, held_out: HeldOut, measured: pd.DataFrame, flexibility: str) -> dict[str, Any]:
+        """What `annotate` and `summarise` need to know of a model's errors, as JSON.
+
+        `measured` is the frame of all rows that the model is fitted on.
+        """
         return {}
 
     def advice(self, calibration: Mapping[str, Any], features: Features) -> list[str]:
@@ -161,7 +175,7 @@ class Task(ABC):
 
     def stamps(self, record: Record) -> pd.DatetimeIndex:
         """The first column of a prediction."""
-        return record.table.index.rename("time")
+        return record.table.index.rename(self.stamp_name)
 
     @abstractmethod
     def figures(self, winner: str, held_out: Mapping[str, HeldOut]) -> dict[str, Figure]:

@@ -30,7 +30,7 @@ class Separation(Task):
     name = "separation"
     schema = SEPARATION
     needs = "a GHI column"
-    measures = "DNI or DHI. With GHI alone, use `irradia predict` with a model that needs no fitting"
+    measures = "DNI or DHI. Name the column with --column; with GHI alone, predict with a ready model from `irradia models`"
     inputs = ("ghi", "temp_air", "temp_dew", "relative_humidity", "wind_speed", "pressure")
     targets: Mapping[str, str] = {"dni": "W/m2", "dhi": "W/m2", "kd": ""}
     quantities = ("dni", "dhi", "kd", "kn")
@@ -113,8 +113,8 @@ class Separation(Task):
             for suffix, which in (("", slice(None)), ("_daylight", daylight))
         }
 
-    def calibrate(self, held_out: HeldOut, flexibility: str) -> dict[str, Any]:
-        return uncertainty.calibrate(held_out, flexibility) | {"campaign": campaign.describe(held_out.frame)}
+    def calibrate(self, held_out: HeldOut, measured: pd.DataFrame, flexibility: str) -> dict[str, Any]:
+        return uncertainty.calibrate(held_out, flexibility) | {"campaign": campaign.describe(measured)}
 
     def advice(self, calibration: Mapping[str, Any], features: Features) -> list[str]:
         return campaign.advice(calibration["campaign"], features)

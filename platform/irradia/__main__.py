@@ -1,0 +1,3 @@
+from irradia.cli.main import main
+
+main()

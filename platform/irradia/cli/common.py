@@ -1,0 +1,150 @@
+"""What all commands share: their options, their output and their way of failing."""
+
+import functools
+import inspect
+import json
+import math
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from irradia.errors import IrradiaError, IrradiaWarning
+
+Files = Annotated[list[Path], typer.Argument(help="One or more files of one site.", show_default=False, readable=False)]
+Workspace = Annotated[Path | None, typer.Option(help="The workspace's folder. By default ./irradia-workspace.", readable=False)]
+Jobs = Annotated[int | None, typer.Option(help="Worker processes. By default one for each core, up to 8.")]
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="NAME, NAME@alias, NAME/version, or a ready model from `irradia models`.")]
+
+
+@dataclass
+class Reply:
+    """A command's result, as JSON and as lines and tables for people."""
+
+    data: dict[str, Any]
+    shown: list[Any] = field(default_factory=list)
+    exit_code: int = 0
+
+
+def _option(name: str, kind: Any, text: str, panel: str | None = "Reading options, needed only where the file does not say", **more: Any) -> inspect.Parameter:
+    flag = more.pop("flag", "--" + name.replace("_", "-"))
+    annotation = Annotated[kind, typer.Option(flag, help=text, rich_help_panel=panel, **more)]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=False if kind is bool else None)
+
+
+_JSON = _option("as_json", bool, "Print one JSON object.", None, flag="--json")
+_READING = [
+    _option("lat", float | None, "Degrees north."),
+    _option("lon", float | None, "Degrees east; west is negative."),
+    _option("altitude", float | None, "Metres."),
+    _option("tz", str | None, "The clock: Europe/Madrid, -07:00 or solar."),
+    _option("label", str | None, "What a stamp marks: start, middle, end or instant."),
+    _option("column", list[str] | None, "Which column holds what, as ghi=NAME. Repeatable.", metavar="QUANTITY=NAME"),
+    _option("unit", list[str] | None, "The irradiance's unit, or NAME=UNIT for one column. Repeatable."),
+    _option("step", str | None, "The interval, where the stamps cannot show it: 10min."),
+    _option("average", str | None, "Average down to this step: 1h."),
+    _option("date_order", str | None, "dmy, mdy or ymd."),
+    _option("trust_clock", bool, "Overrule the sun's check of clock and unit."),
+]
+
+
+def pair(text: str, option: str, example: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key.strip() and equals and value.strip()):
+        raise IrradiaError(f"{option} {text} is not a pair. Write it like {option} {example}.")
+    return key.strip(), value.strip()
+
+
+def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
+    given = {parameter.name: arguments.pop(parameter.name) for parameter in _READING}
+    columns = (pair(text, "--column", "ghi=NAME") for text in given.pop("column") or ())
+    units = (pair(text if "=" in text else f"irradiance={text}", "--unit", "pressure=hPa") for text in given["unit"] or ())
+    return given | {"columns": {quantity.lower(): name for quantity, name in columns}, "unit": dict(units) or None}
+
+
+def command(function: Callable[..., Reply | None]) -> Callable[..., None]:
+    """Adds --json; the reading options if the function takes `reading`; and `announce` if it takes that."""
+    own = inspect.signature(function).parameters
+
+    @functools.wraps(function)
+    def run(*, as_json: bool, **arguments: Any) -> None:
+        stdout, told = sys.stdout, []
+
+        def show_warning(message: Warning | str, category: type[Warning], *place: Any) -> None:
+            if issubclass(category, IrradiaWarning) and str(message) not in told:
+                told.append(str(message))
+                print(f"Warning: {_printable(str(message))}", file=sys.stderr)
+
+        def announce(reply: Reply) -> None:
+            if as_json:
+                print(json.dumps(_plain(reply.data | {"warnings": told})), file=stdout, flush=True)
+            else:
+                _show(reply.shown, stdout)
+
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that runs are closed and files cleared
+        try:
+            # Whatever a plugin prints must not mix with the result.
+            with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+                warnings.simplefilter("always", IrradiaWarning)
+                warnings.showwarning = show_warning
+                reading = {"reading": _reading(arguments)} if "reading" in own else {}
+                reply = function(**arguments, **reading, **({"announce": announce} if "announce" in own else {}))
+        except IrradiaError as error:
+            print(f"Error: {_printable(str(error))}", file=sys.stderr)
+            reply = Reply({"error": str(error)}, exit_code=2)
+        if reply is not None:
+            announce(reply)
+            raise typer.Exit(reply.exit_code)
+
+    parameters = [p for name, p in own.items() if name not in ("reading", "announce")] + [_JSON, *(_READING if "reading" in own else ())]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _printable(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "columns"):
+        return _plain((value.reset_index() if any(value.index.names) else value).to_dict("records"))
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def _show(items: list[Any], stream: Any) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    from irradia.outputs.text import as_text
+
+    console = Console(file=stream, markup=False, highlight=False, emoji=False)
+    for item in items:
+        if isinstance(item, str):
+            console.print(_printable(item), soft_wrap=True)
+        elif len(item):
+            cells, table = as_text(item), Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0))
+            for name in cells:
+                wordy = cells[name].str.contains(r"[A-Za-z]{3}").any()
+                table.add_column(name.replace("_", " "), justify="left" if wordy else "right")
+            for row in cells.to_numpy():
+                table.add_row(*map(_printable, row))
+            # A wide table runs on, instead of losing its digits.
+            Console(file=stream, markup=False, highlight=False, emoji=False, width=2000).print(table)
+    stream.flush()

@@ -1,0 +1,119 @@
+"""The leaderboard, and the choice of a winner."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from irradia.errors import IrradiaError, describe
+from irradia.evaluation.metrics import common_scores, monthly_bias
+from irradia.evaluation.runner import Outcome
+from irradia.extension.catalogue import Catalogue
+from irradia.modelling.candidate import Candidate
+from irradia.sun.seasons import months_of, season_coverage
+from irradia.tasks.base import HeldOut
+
+RESAMPLES = 2000
+LEVEL = 0.95
+_SEEN_KM = 30
+
+
+@dataclass(frozen=True)
+class Ranking:
+    table: pd.DataFrame  # best first; then the models that failed or declined
+    reason: str
+    warnings: list[str]
+
+    @property
+    def ranked(self) -> list[str]:
+        return list(self.table["model"][self.table["status"] == "ok"])
+
+
+def target_values(outcome: Outcome, held_out: HeldOut) -> tuple[np.ndarray, np.ndarray]:
+    """Predicted and measured values of the ranked quantity: a row for each scored row, a column for each output."""
+    task, rows = outcome.dataset.protocol.task, held_out.scored
+    predicted, measured = (task.quantity(t, held_out.frame, held_out.target).to_numpy()[rows] for t in (held_out.predicted, held_out.truth))
+    return predicted.reshape(rows.sum(), -1), measured.reshape(rows.sum(), -1)
+
+
+def rank(outcome: Outcome, catalogue: Catalogue, baseline: str | None) -> Ranking:
+    """`baseline` is the label that skill is measured against; it need not be on the leaderboard."""
+    dataset, task = outcome.dataset, outcome.dataset.protocol.task
+    entrants = [c for c in dataset.candidates if c.label in outcome.predicted and not c.hidden]
+    if not entrants:
+        reasons = "; ".join(f"{label}: {why}" for label, why in (outcome.failed | dataset.declined).items())
+        raise IrradiaError(f"No model could be scored on {dataset.record.name}. {reasons}. Choose others with --models.")
+    days = dataset.days[dataset.tested & dataset.scored]
+    day, months = np.unique(days, return_inverse=True)[1], months_of(days)
+    missing = 1 - season_coverage(dataset.days)
+    rows, daily_loss, warnings = [], [], []
+    for candidate in entrants:
+        held_out = dataset.held_out(outcome.predicted[candidate.label])
+        predicted, measured = target_values(outcome, held_out)
+        row: dict[str, Any] = {"model": candidate.label, "status": "ok"} | common_scores(predicted.ravel(), measured.ravel())
+        row["monthly_bias"] = monthly_bias((predicted - measured).mean(axis=1), months)
+        expected = row["rmse"] * (1 + task.season_handicap.get(candidate.model.flexibility, 0) * missing)
+        row["score"] = float(np.sqrt(expected**2 + task.monthly_bias_weight * row["monthly_bias"] ** 2))
+        row |= task.metrics(held_out) | _plugin_scores(catalogue, task.name, predicted.ravel(), measured.ravel(), warnings)
+        row |= {key: outcome.facts[candidate.label].get(key) for key in ("fit_seconds", "predict_seconds", "size_kb")}
+        rows.append(row | {"flexibility": candidate.model.flexibility, "note": _note(outcome, candidate)})
+        daily_loss.append(np.bincount(day, ((predicted - measured) ** 2).mean(axis=1)))
+    table = pd.DataFrame(rows).assign(**_resampled(np.array(daily_loss), np.bincount(day), dataset.protocol.seed))
+    if baseline in outcome.predicted:
+        predicted, measured = target_values(outcome, dataset.held_out(outcome.predicted[baseline]))
+        table["skill"] = 1 - table["rmse"] / np.sqrt(np.mean((predicted - measured) ** 2))
+    table = table.sort_values("score", kind="stable")
+    hidden = {c.label for c in dataset.candidates if c.hidden}
+    entered = {c.label for c in dataset.candidates} | set(dataset.failed)
+    absent = [(label, "failed", why) for label, why in outcome.failed.items() if label in entered - hidden]
+    absent += [(label, "declined", why) for label, why in dataset.declined.items()]
+    reason = _reason(table, missing)
+    if absent:
+        table = pd.concat([table, pd.DataFrame(absent, columns=["model", "status", "note"])])
+    return Ranking(table.reset_index(drop=True), reason, list(dict.fromkeys(warnings)))
+
+
+def _plugin_scores(catalogue: Catalogue, task: str, predicted: np.ndarray, measured: np.ndarray, warnings: list[str]) -> dict[str, float]:
+    scores = {}
+    for metric in catalogue.metrics.values():
+        try:
+            if metric.task in (None, task):
+                scores[metric.name] = float(metric.compute(predicted.copy(), measured.copy()))
+        except Exception as error:
+            warnings.append(f"The metric '{metric.name}' failed and is left out: {describe(error)}")
+    return {name: value for name, value in scores.items() if name not in ("rmse", "mae", "mbe", "score", "model", "status")}
+
+
+def _resampled(daily_loss: np.ndarray, rows_per_day: np.ndarray, seed: int) -> dict[str, np.ndarray]:
+    """Whole days are drawn with replacement, the same for every model, so that differences are paired."""
+    count, rng = len(rows_per_day), np.random.default_rng(seed)
+    draws = (np.bincount(rng.integers(count, size=count), minlength=count) for _ in range(RESAMPLES))
+    rmse = np.array([np.sqrt(daily_loss @ drawn / (rows_per_day @ drawn)) for drawn in draws])
+    low, high = np.quantile(rmse, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    no_worse = (rmse <= rmse[:, [daily_loss.sum(axis=1).argmin()]]).mean(axis=0)
+    p_value = np.minimum(2 * no_worse, 1)
+    return {"rmse_low": low, "rmse_high": high, "p_value": p_value, "ties_with_best": p_value > 1 - LEVEL}
+
+
+def _note(outcome: Outcome, candidate: Candidate) -> str:
+    facts, site = outcome.facts[candidate.label], outcome.dataset.record.place
+    notes = [f"fitted on a sample of {facts['sampled_rows']:,} rows"] if "sampled_rows" in facts else []
+    if any(site.distance_km(seen) < _SEEN_KM for c in (candidate, *candidate.members) for seen in c.model.pretrained_at):
+        notes.append("pretrained at this site, so its scores may flatter")
+    return "; ".join([*notes, *filter(None, [facts.get("unsaveable")])])
+
+
+def _reason(table: pd.DataFrame, missing: float) -> str:
+    winner, closest = table.iloc[0], table.loc[table["rmse"].idxmin()]
+    if len(table) == 1:
+        return f"{winner['model']} is the only model scored."
+    if winner["model"] == closest["model"]:
+        ties = [name for name in table["model"][table["ties_with_best"]] if name != winner["model"]]
+        return f"{winner['model']} wins with the lowest held-out RMSE" + (f"; {', '.join(ties[:3])} cannot be told from it." if ties else ".")
+    if missing > 0.05 and winner["flexibility"] != closest["flexibility"]:
+        return (
+            f"{winner['model']} wins although {closest['model']} has the lower RMSE: the measurements stand for only "
+            f"{100 * (1 - missing):.0f}% of the year, and at other stations models as flexible as that lost more in unmeasured seasons."
+        )
+    return f"{winner['model']} wins although {closest['model']} has the lower RMSE: its monthly sums are less biased."

@@ -1,0 +1,49 @@
+"""Tables as people read them, the same in the terminal and in the report."""
+
+import math
+
+import pandas as pd
+
+
+def figure(value: object) -> str:
+    """Three or four digits, without an exponent."""
+    if value is None or value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if isinstance(value, float):
+        size = abs(value)
+        return f"{value:,.{0 if size >= 1000 or size == 0 else 1 if size >= 10 else 2 if size >= 1 else 3 if size >= 0.1 else 4}f}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Every cell a string, and an index that means something among the columns."""
+    shown = table.reset_index() if any(table.index.names) else table
+    return shown.astype(object).map(figure).rename(columns=str)
+
+
+def leaderboard_text(table: pd.DataFrame, extra: tuple[str, ...]) -> pd.DataFrame:
+    """The scored models, with the `extra` columns that they have."""
+    ranked = table[table["status"] == "ok"]
+    columns = {
+        "#": [str(n + 1) for n in range(len(ranked))],
+        "model": ranked["model"] + ranked["ties_with_best"].map({True: " *", False: ""}),
+        "RMSE": ranked["rmse"].map(figure),
+        "95% interval": ranked["rmse_low"].map(figure) + " to " + ranked["rmse_high"].map(figure),
+        "MAE": ranked["mae"].map(figure),
+        "bias %": ranked["rmbe"].map("{:+.1f}".format),
+    }
+    if "skill" in ranked:
+        columns["skill %"] = (100 * ranked["skill"]).map("{:+.1f}".format)
+    return pd.DataFrame(columns | {name: ranked[name].map(figure) for name in extra if name in ranked})
+
+
+def coverage_text(coverage: pd.DataFrame) -> pd.DataFrame:
+    """A row for each year and column, a column for each month."""
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    months = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+    for name, values in coverage.items():
+        for month, percent in values.items():
+            rows.setdefault((name, month[:4]), dict.fromkeys(months, ""))[months[int(month[5:]) - 1]] = f"{percent:.0f}"
+    return pd.DataFrame([{"column": name, "year": year} | cells for (name, year), cells in rows.items()])

@@ -1,0 +1,128 @@
+"""The sun as a witness of a record's clock and unit.
+
+Clouds and hills only take light away, so the evidence is light where there can be none: irradiance above a
+ceiling around sunrise and sunset. The day's centre of energy is no evidence, since afternoon clouds move it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+
+from irradia.sun.position import DAY_SECONDS, declination_and_equation_of_time, solar_clock, zenith_terms
+from irradia_schemas import Site
+
+SLOT_SECONDS = 300
+_SLOTS = 288
+SHIFTS = (np.arange(_SLOTS) - _SLOTS // 2) * SLOT_SECONDS  # added to the stamps
+_SOLAR_CONSTANT = 1361
+_MOST_ROWS = 60_000
+# Misplaced light is in Wh/m2. One day counts for little, so that a few faulty ones cannot outvote the rest.
+_MOST_IN_A_DAY = 40
+_TOLERATED = 10
+_TOLERATED_DAILY = 0.5
+_JUMP_COST = 120
+SMALLEST_SHIFT = 20 * 60
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Misplaced light on each day, for each shift of the stamps."""
+
+    days: np.ndarray
+    misplaced: np.ndarray
+    unexplained: float  # the mean that no shift removes
+
+    @property
+    def fitting(self) -> np.ndarray:
+        """The shifts that the sun allows."""
+        total = self.misplaced.sum(axis=0)
+        return SHIFTS[total <= 1.5 * total.min() + _TOLERATED + _TOLERATED_DAILY * len(self.days)]
+
+    @property
+    def best(self) -> float:
+        """The middle of the allowed shifts, on the clock's circle."""
+        return float(np.angle(np.exp(2j * np.pi * self.fitting / DAY_SECONDS).sum()) * DAY_SECONDS / (2 * np.pi))
+
+    @property
+    def is_sharp(self) -> bool:
+        return len(self.fitting) * SLOT_SECONDS <= 2 * 3600
+
+    def allows(self, shift: float) -> bool:
+        return bool(apart(self.fitting, shift).min() <= SLOT_SECONDS / 2 or apart(self.best, shift) < SMALLEST_SHIFT)
+
+    def on(self, days: np.ndarray | slice) -> "Evidence":
+        return Evidence(self.days[days], self.misplaced[days], self.unexplained)
+
+    def stretches(self) -> list[slice]:
+        """Runs of days with one clock each: the cheapest path through the shifts, at a cost for each jump."""
+        misplaced = self.misplaced[:, ::3]
+        cost, stayed, origins = np.zeros(misplaced.shape[1]), [], []
+        for day in misplaced:
+            origins.append(cost.argmin())
+            jump = cost[origins[-1]] + _JUMP_COST
+            stayed.append(cost <= jump)
+            cost = np.minimum(cost, jump) + day
+        state, edges = cost.argmin(), [len(misplaced)]
+        for n in range(len(misplaced) - 1, 0, -1):
+            if not stayed[n][state]:
+                state = origins[n]
+                edges.append(n)
+        return [slice(first, last) for first, last in zip([0, *edges[:0:-1]], edges[::-1], strict=True)]
+
+
+def apart(first: np.ndarray | float, second: float) -> np.ndarray:
+    return np.abs((np.asarray(first) - second + DAY_SECONDS / 2) % DAY_SECONDS - DAY_SECONDS / 2)
+
+
+def gather(middles: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, *, beam: bool = False) -> Evidence:
+    """The evidence in GHI, or in DNI with `beam`, whose intervals have their middles at the given Unix times."""
+    length = step.total_seconds()
+    lit = np.flatnonzero(values > 8)
+    thinning = int(max(1, min(len(lit) // _MOST_ROWS + 1, 1200 // length)))
+    lit = lit[::thinning]
+    day, hour_angle, _ = solar_clock(middles[lit], site.longitude)
+    days, rank = np.unique(day, return_inverse=True)
+    ceiling = _ceiling(days, length, site.latitude, beam)
+    ceiling = np.tile(ceiling, 3).astype(np.float32).ravel()
+    place = rank * 3 * _SLOTS + _SLOTS + np.rint((hour_angle / (2 * np.pi) + 0.5) * _SLOTS).astype(np.int64)
+    light, misplaced = values[lit].astype(np.float32), np.zeros((len(days), _SLOTS))
+    for n, shift in enumerate(SHIFTS // SLOT_SECONDS):
+        misplaced[:, n] = np.bincount(rank, np.clip(light - ceiling[place + shift], 0, 150), len(days))
+    misplaced *= thinning * length / 3600
+    least = misplaced.min(axis=1, keepdims=True)
+    return Evidence(days, np.minimum(misplaced - least, _MOST_IN_A_DAY), float(least.mean()) if len(days) else 0.0)
+
+
+def _ceiling(days: np.ndarray, length: float, latitude: float, beam: bool) -> np.ndarray:
+    """The most light in an interval centred on each slot of each day; no limit once the sun is well up."""
+    level, swing = zenith_terms(latitude, declination_and_equation_of_time((days + 0.5) * DAY_SECONDS)[0])
+    mu = level[:, None] + swing[:, None] * np.cos((np.arange(_SLOTS) / _SLOTS - 0.5) * 2 * np.pi)
+    up = np.maximum(mu + 0.015, 0)  # refraction and twilight
+    ceiling = 1150 * -np.expm1(-up / 0.1) if beam else _SOLAR_CONSTANT * up * np.minimum(0.42 + 1.6 * up, 0.9)
+    width = round(length / SLOT_SECONDS)
+    if width > 1:
+        ceiling = uniform_filter1d(ceiling, width, mode="wrap")
+        ceiling = ceiling if width % 2 else (ceiling + np.roll(ceiling, -1, axis=1)) / 2
+    return np.where(ceiling < (900 if beam else 400), ceiling + 8, np.inf)
+
+
+def daily_peaks(seconds: np.ndarray, ghi: np.ndarray, step: pd.Timedelta, latitude: float) -> np.ndarray:
+    """Each day's highest GHI over the extraterrestrial at noon. No clock is needed for that."""
+    day = (seconds // DAY_SECONDS).astype(np.int64)
+    by_day = pd.Series(ghi).groupby(day).agg(["max", "count"])
+    level, swing = zenith_terms(latitude, declination_and_equation_of_time((by_day.index.to_numpy() + 0.5) * DAY_SECONDS)[0])
+    peaks = by_day["max"].to_numpy() / (_SOLAR_CONSTANT * np.maximum(level + swing, 0.1))
+    # A dim peak says something only of a day that is well covered and has a high enough sun.
+    telling = (by_day["count"].to_numpy() * step.total_seconds() >= 8 * 3600) & (level + swing > 0.25)
+    return peaks[(peaks > 1) | (telling & (peaks > 0))]
+
+
+def misfit_of_scale(clearness: np.ndarray, highest: float) -> float | None:
+    """The clearness of the bright days, if no sky could give it."""
+    if not len(clearness):
+        return None
+    bright = float(np.quantile(clearness, 0.9))
+    lowest = 0.42 if len(clearness) >= 45 else 0.3 if len(clearness) >= 20 else 0.1 if len(clearness) >= 7 else 0.012
+    return None if lowest <= bright <= highest else bright

@@ -1,0 +1,130 @@
+"""Dates and times of day as people write them. Each distinct spelling is parsed once."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from irradia.errors import IrradiaError
+from irradia.reading.names import words
+
+_MONTHS = (
+    "jan ene", "feb fev", "mar mrz maer", "apr abr avr", "may mai", "jun juin", "jul juil", "aug ago aou", "sep set",
+    "oct okt", "nov", "dec dic dez",
+)  # fmt: skip
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* ")
+ZONES = {
+    "z": 0, "utc": 0, "gmt": 0, "ut": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "sast": 2, "est": -5, "edt": -4,
+    "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "hst": -10,
+}  # fmt: skip
+_CLOCK = re.compile(
+    r"(\d{1,2})(?:[:h.](\d\d)|(\d\d)|h|(?= ?[ap]))(?:[:.]?(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.? ?m\.?|uhr|h)? ?"
+    r"([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?"
+)
+# A date, and then perhaps a time. The engine is RE2, which has no look-ahead.
+DATE_THEN_TIME = (
+    r"^[\s'=\x22]*(?P<date>\d{8}|\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\d{4}[-/ ]\d\d?[-/ ]\d\d?"
+    r"|(?:\pL+,? )?\d{1,2}(?:st|nd|rd|th)?[-/. ]*(?:de )?\pL{3,10}[-/., ]*(?:de )?\d{2,4}"
+    r"|\d{4}[-/ ]\pL{3,10}[-/ ]\d\d?|(?:\pL+,? )?\pL{3,10}[-. ]+\d{1,2}(?:st|nd|rd|th)?[-, ]+\d{2,4})"
+    r"\.?[Tt\s,:_-]*(?P<time>[^/\x22]*)"
+)
+
+
+class AmbiguousDates(IrradiaError):
+    """Day first and month first both fit."""
+
+
+def _day_number(year: int, month: int, day: int) -> float:
+    if year < 100:
+        year += 2000 if year < 60 else 1900
+    try:
+        return dt.date(year, month, day).toordinal() - 719163 if year >= 1800 else np.nan
+    except ValueError:
+        return np.nan
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The day since 1970 under each order of day, month and year; under "any" if the order is plain."""
+    plain = _WEEKDAY.sub("", words(text))
+    digits = re.findall(r"\d+", plain)
+    if len(digits) == 1 and len(digits[0]) == 8:
+        year_first = _day_number(int(digits[0][:4]), int(digits[0][4:6]), int(digits[0][6:]))
+        return {"any": year_first}
+    numbers = [int(part) for part in digits]
+    for word in reversed(re.findall(r"[a-z]{3,}", plain)):
+        month = next((n for n, starts in enumerate(_MONTHS, 1) if word.startswith(tuple(starts.split()))), None)
+        if month and len(numbers) == 2:
+            day, year = reversed(numbers) if len(digits[0]) == 4 else numbers
+            return {"any": _day_number(year, month, day)}
+    if len(numbers) != 3:
+        return {"any": np.nan}
+    a, b, c = numbers
+    if len(digits[0]) == 4:
+        return {"any": _day_number(a, b, c)}
+    readings = {"dmy": _day_number(c, b, a), "mdy": _day_number(c, a, b)}
+    if "." in text:  # nobody writes the month first with points
+        readings["mdy"] = np.nan
+    return readings | {"ymd": _day_number(a, b, c) if len(digits[2]) <= 2 and len(digits[0]) == 2 else np.nan}
+
+
+def parse_dates(spellings: Sequence[str], order: str | None, source: str) -> tuple[np.ndarray, str | None]:
+    """Days since 1970 (NaN where the text is no date), and the order used if one had to be chosen."""
+    readings = [_readings(text) for text in spellings]
+    by_order = {o: np.array([r.get(o, r.get("any")) for r in readings], dtype=float) for o in ("dmy", "mdy", "ymd")}
+    open_to_doubt = [text for text, reading in zip(spellings, readings, strict=True) if "any" not in reading]
+    if not open_to_doubt:
+        return by_order["dmy"], None
+    if order is None:
+        fewest = min(np.isnan(days).sum() for days in by_order.values())
+        fitting = {o: days for o, days in by_order.items() if np.isnan(days).sum() == fewest}
+        # The right order makes neighbouring days follow each other; a wrong one scatters them over months.
+        runs = {o: int((np.diff(np.unique(days)) == 1).sum()) for o, days in fitting.items()}
+        order, *others = sorted(fitting, key=lambda o: -runs[o])
+        for other in others:
+            differs = not np.array_equal(fitting[order], fitting[other], equal_nan=True)
+            if differs and runs[other] >= runs[order] - (runs[order] > 20) * 5 and (other != "ymd" or runs[other]):
+                raise AmbiguousDates(
+                    f"{source}: '{open_to_doubt[0]}' can be read in more than one order of day and month. "
+                    f"Give --date-order {order} or --date-order {other}."
+                )
+    return by_order[order], order
+
+
+def parse_clock(text: str) -> tuple[float, float]:
+    """Seconds since midnight and the UTC offset in seconds; NaN for either that the text does not give."""
+    text = " ".join(text.lower().split()).replace("\u2212", "-")
+    if not text:
+        return 0.0, np.nan
+    if not (match := _CLOCK.fullmatch(text + "00" if text.isdigit() and len(text) == 2 else text)):
+        return np.nan, np.nan
+    hour, minute, second = int(match[1]), int(match[2] or match[3] or 0), float((match[4] or "0").replace(",", "."))
+    if match[5]:
+        hour = hour % 12 + 12 * (match[5] == "p") if hour <= 12 else 99
+    seconds = hour * 3600 + minute * 60 + round(second)
+    if minute > 59 or second > 60 or seconds > 86400 or (match[6] and match[6] not in ZONES):
+        return np.nan, np.nan
+    if match[7]:
+        return seconds, int(match[7] + "1") * (int(match[8]) * 3600 + int(match[9] or 0) * 60)
+    return seconds, ZONES[match[6]] * 3600 if match[6] else np.nan
+
+
+def parse_times_of_day(spellings: Sequence[str]) -> np.ndarray:
+    """A column of times: 13:30, 1330, 13.5, 13.30 or a fraction of a day. Rows of (seconds, offset)."""
+    texts = [re.sub(r"^1899-12-3[01] |^1900-01-0[01] ", "", text.strip(" '=\"")) for text in spellings]
+    numeric = np.array([bool(re.fullmatch(r"\d+([.,]\d+)?", text)) for text in texts])
+    if 2 * numeric.sum() <= sum(map(bool, texts)):
+        return np.array([parse_clock(text) if text else (np.nan, np.nan) for text in texts]).reshape(-1, 2)
+    values = np.array([float(t.replace(",", ".")) if ok else np.nan for t, ok in zip(texts, numeric, strict=True)])
+    top, hundredths = np.nanmax(values), set(np.rint(values[numeric] % 1 * 100))
+    if top > 2400:
+        hours = values // 10000 + values // 100 % 100 / 60 + values % 100 / 3600
+    elif top > 24.5 or any(len(text) == 4 and text.isdigit() for text in texts):
+        hours = np.where(values % 100 < 60, values // 100 + values % 100 / 60, np.nan)
+    elif top <= 1 and hundredths != {0}:
+        hours = values * 24
+    elif max(hundredths) < 60 and not hundredths <= {0, 25, 50}:
+        hours = values // 1 + np.rint(values % 1 * 100) / 60
+    else:
+        hours = np.rint(values * 60) / 60
+    return np.column_stack([np.where(hours <= 24, np.rint(hours * 3600), np.nan), np.full(len(hours), np.nan)])

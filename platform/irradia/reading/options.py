@@ -1,0 +1,73 @@
+"""What a user may say about a file."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+
+import pandas as pd
+
+from irradia.errors import IrradiaError, unknown
+from irradia_schemas import COLUMNS, Site
+
+LABELS = {"start": 0.0, "middle": 0.5, "instant": 0.5, "end": 1.0}  # where in its interval a stamp lies
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """See `irradia.read`."""
+
+    lat: float | None = None
+    lon: float | None = None
+    altitude: float | None = None
+    tz: str | None = None
+    label: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    unit: str | Mapping[str, str] | None = None
+    step: str | timedelta | None = None
+    average: str | timedelta | None = None
+    date_order: str | None = None
+    trust_clock: bool = False
+
+    def __post_init__(self) -> None:
+        if self.label is not None and self.label not in LABELS:
+            raise unknown("label", self.label, LABELS)
+        if self.date_order is not None and self.date_order not in DATE_ORDERS:
+            raise unknown("date order", self.date_order, DATE_ORDERS)
+        for name in self.columns:
+            if name not in COLUMNS and name not in ("time", "date"):
+                raise unknown("quantity", name, [*COLUMNS, "time", "date"])
+        if (self.lat is None) != (self.lon is None):
+            raise IrradiaError("Give both --lat and --lon, or neither.")
+
+    @property
+    def units(self) -> dict[str, str]:
+        """By column; "irradiance" stands for all the radiation columns."""
+        return {"irradiance": self.unit} if isinstance(self.unit, str) else dict(self.unit or {})
+
+    def site(self, stated: Site | None) -> Site | None:
+        """The user's site, completed from the one that the file or the model states."""
+        try:
+            site = stated
+            if self.lat is not None and self.lon is not None:
+                site = Site(self.lat, self.lon)
+                if stated is not None and stated.distance_km(site) < 5:
+                    site = replace(site, altitude=stated.altitude)
+            return site if site is None or self.altitude is None else replace(site, altitude=self.altitude)
+        except ValueError as error:
+            raise IrradiaError(str(error)) from None
+
+
+def duration(value: str | timedelta | None, option: str) -> pd.Timedelta | None:
+    if value is None:
+        return None
+    if isinstance(value, timedelta):
+        length = pd.Timedelta(value)
+    elif match := re.fullmatch(r"(\d*\.?\d*) ?(s|sec|m|min|minutes?|h|hours?|d|days?)", value.strip().lower()):
+        length = pd.Timedelta(seconds=float(match[1].rstrip(".") or 1) * {"s": 1, "m": 60, "h": 3600, "d": 86400}[match[2][0]])
+    else:
+        length = pd.Timedelta(0)
+    if not pd.Timedelta(seconds=1) <= length <= pd.Timedelta(days=1):
+        raise IrradiaError(f"{option} {value} is not a length from 1s to 1D. Write it like 10min or 1h.")
+    return length

@@ -1,0 +1,202 @@
+"""Files in, one Record out."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from irradia.errors import IrradiaError, describe, unknown, warn
+from irradia.extension.catalogue import installed
+from irradia.extension.contract import RawTable
+from irradia.files import PathLike
+from irradia.reading import names
+from irradia.reading.average import average as averaged
+from irradia.reading.combine import join
+from irradia.reading.dates import AmbiguousDates
+from irradia.reading.options import ReadOptions, duration
+from irradia.reading.settle import Expected, Sheet, settle
+from irradia.reading.source import Source, open_file
+from irradia.reading.table import read_table
+from irradia.record import Record
+from irradia_schemas import COLUMNS
+
+Data = PathLike | Sequence[PathLike] | pd.DataFrame | Record
+
+
+def read(
+    data: Data,
+    *,
+    lat: float | None = None,
+    lon: float | None = None,
+    altitude: float | None = None,
+    tz: str | None = None,
+    label: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    unit: str | Mapping[str, str] | None = None,
+    step: str | timedelta | None = None,
+    average: str | timedelta | None = None,
+    date_order: str | None = None,
+    trust_clock: bool = False,
+) -> Record:
+    """Read one or more files, or a DataFrame, and check the result against the sun.
+
+    Each option is needed only where the data do not say. `tz` is a zone's name, an offset or "solar"; `label`
+    is "start", "middle", "end" or "instant"; `columns` maps Irradia's names to the file's; `unit` is that of
+    the irradiance, or a mapping by column; `trust_clock` overrules the sun.
+    """
+    options = {"lat": lat, "lon": lon, "altitude": altitude, "tz": tz, "label": label, "columns": columns or {}, "unit": unit}
+    more = {"step": step, "average": average, "date_order": date_order, "trust_clock": trust_clock}
+    return load(data, options | more)
+
+
+def load(data: Data, reading: Mapping[str, Any], expected: Expected | None = None) -> Record:
+    """`read`, for the workflows, which pass its options on."""
+    for key in reading:
+        if key not in (known := [option.name for option in fields(ReadOptions)]):
+            raise unknown("option", key, known)
+    options, expected = ReadOptions(**{k: v for k, v in reading.items() if v is not None}), expected or Expected()
+    if isinstance(data, Record):
+        if options != ReadOptions(lat=options.lat, lon=options.lon, altitude=options.altitude, average=options.average):
+            raise IrradiaError("This record has been read already. Give the reading options to irradia.read.")
+        record = replace(data, site=options.site(data.site or expected.site))
+        return averaged(record, step) if (step := duration(options.average, "--average")) else record
+    if isinstance(data, pd.DataFrame | pd.Series):
+        sources = [Source("the table", frame=pd.DataFrame(data))]
+    else:
+        sources = [source for path in paths_of(data) for source in open_file(path)]
+    record = read_sources(sources, options, expected)
+    warn(record.warnings)
+    return record
+
+
+def paths_of(data: Data) -> list[Path]:
+    if isinstance(data, Record):
+        return [Path(source) for source in data.sources]
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return []
+    return [Path(data)] if isinstance(data, str | os.PathLike) else list(dict.fromkeys(map(Path, data)))
+
+
+def read_sources(sources: list[Source], options: ReadOptions, expected: Expected) -> Record:
+    if not sources:
+        raise IrradiaError("There is nothing to read. Name a file that holds a table.")
+    try:
+        return _read(sources, options, expected)
+    except AmbiguousDates as doubt:
+        if options.site(expected.site) is None:
+            raise
+        # The length of the day may tell what the dates do not.
+        fitting = []
+        for order in ("dmy", "mdy"):
+            try:
+                fitting.append(_read(sources, replace(options, date_order=order), expected))
+            except IrradiaError:
+                continue
+        if len(fitting) != 1:
+            raise doubt from None
+        return replace(fitting[0], warnings=(*fitting[0].warnings, "The order of day and month was settled by the sun."))
+
+
+def _read(sources: list[Source], options: ReadOptions, expected: Expected) -> Record:
+    sheets = _grouped(_sheets(sources, options))
+    pa.default_memory_pool().release_unused()
+    used = {name for sheet in sheets for pair in sheet.values.origins.items() for name in pair}
+    for key in options.units:
+        if key not in (*COLUMNS, "irradiance", "spectrum") and names.find(key, used) is None:
+            raise unknown("column for --unit called", key, [*used, "spectrum"])
+    stated = next((sheet.raw.site for sheet in sheets if sheet.raw.site), expected.site)
+    records = [settle(sheet, options, replace(expected, site=stated)) for sheet in sheets]
+    if step := duration(options.average, "--average"):
+        records = [averaged(record, step) for record in records]
+    return join(records)
+
+
+def _sheets(sources: list[Source], options: ReadOptions) -> list[Sheet]:
+    sheets, seen, doubtful, passed_over, order = [], [], [], [], options.date_order
+    for source in sources:
+        source.columns, source.date_order = dict(options.columns), options.date_order
+    for source in [*sources, None]:
+        # Files whose dates are in doubt come last, and take the order that the others showed.
+        for current in [source] if source else doubtful:
+            try:
+                current.date_order = current.date_order or (None if source else order)
+                raw = _raw_table(current)
+                seen += [str(name) for name in raw.table]
+                sheets.append(Sheet.of(raw, options, current.name))
+                order = order or current.date_order
+            except AmbiguousDates:
+                if source is None:
+                    raise
+                doubtful.append(current)
+            except IrradiaError as error:
+                if not (current.name.endswith("]") and len(sources) > 1 and _is_no_table(current)):
+                    raise
+                passed_over.append(error)
+    if not sheets:
+        raise passed_over[0]
+    for quantity, wanted in options.columns.items():
+        if quantity in COLUMNS:
+            names.require(wanted, seen, sheets[0].name)
+    return sheets
+
+
+def _is_no_table(sheet: Source) -> bool:
+    """Whether a workbook's sheet is notes or a summary rather than measurements."""
+    return sum(any(names.quantity_of(cell) for cell in row[:60]) and any(map(names.stamp_part, row[:60])) for row in sheet.rows[:50]) == 0
+
+
+def _raw_table(source: Source) -> RawTable:
+    for reader in installed().readers.values() if source.frame is None else ():
+        try:
+            recognised = reader.recognises(source)
+        except IrradiaError:
+            raise
+        except Exception:
+            continue  # one format's slip must not bar the files of another
+        if recognised:
+            try:
+                raw = reader.read(source)
+            except IrradiaError:
+                raise
+            except Exception as error:
+                raise IrradiaError(
+                    f"{source.name} looks like {reader.name}, but cannot be read as that ({describe(error)}). "
+                    "Download it again, or save the table alone as CSV."
+                ) from error
+            raw.notes.insert(0, f"The format is {reader.name}.")
+            return raw
+    return read_table(source)
+
+
+def _grouped(sheets: list[Sheet]) -> list[Sheet]:
+    """Files of one make as one, so that a file for each day gives the sun as much to go on as a long one."""
+    groups: dict[str, list[Sheet]] = {}
+    for sheet in sheets:
+        raw, spacing = sheet.raw, np.median(np.abs(np.diff(sheet.wall))) if len(sheets) > 1 and len(sheet.wall) > 1 else 0
+        make = (sheet.values.origins, sheet.values.units, raw.site, raw.tz, raw.label, raw.step, sheet.offsets is None, spacing)
+        # A long file is witness enough alone, and may have a clock of its own.
+        groups.setdefault(repr(make) + sheet.name * bool(np.ptp(sheet.wall) > 45 * 86400), []).append(sheet)
+    return [group[0] if len(group) == 1 else _concatenated(group) for group in groups.values()]
+
+
+def _concatenated(group: list[Sheet]) -> Sheet:
+    first = group[0]
+    values = replace(
+        first.values,
+        columns={q: np.concatenate([sheet.values.columns[q] for sheet in group]) for q in first.values.columns},
+        notes=list(dict.fromkeys(note for sheet in group for note in sheet.values.notes)),
+        warnings=[warning for sheet in group for warning in sheet.values.warnings],
+    )
+    return Sheet(
+        tuple(source for sheet in group for source in sheet.sources),
+        np.concatenate([sheet.wall for sheet in group]),
+        None if first.offsets is None else np.concatenate([np.asarray(sheet.offsets) for sheet in group]),
+        values,
+        replace(first.raw, warnings=[warning for sheet in group for warning in sheet.raw.warnings]),
+    )

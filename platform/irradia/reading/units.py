@@ -1,0 +1,104 @@
+"""Units as people write them, and their conversion to Irradia's."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from irradia.errors import IrradiaError
+from irradia_schemas import COLUMNS
+
+RADIATION = ("ghi", "dni", "dhi", "ghi_daily")
+POWER = {"W/m2": 1.0, "kW/m2": 1e3, "mW/cm2": 10.0}
+# In joules on a square metre, over one step.
+ENERGY = {
+    "Wh/m2": 3600.0, "kWh/m2": 3.6e6, "kJ/m2": 1e3, "MJ/m2": 1e6, "J/cm2": 1e4, "10kJ/m2": 1e4, "J/m2": 1.0,
+    "cal/cm2": 41840.0, "Btu/ft2": 11356.5,
+}  # fmt: skip
+_FACTORS = {
+    "temperature": {"C": 1.0, "K": 1.0, "F": 5 / 9},
+    "relative_humidity": {"%": 1.0, "fraction": 100.0},
+    "wind_speed": {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 0.514444, "km/day": 1 / 86.4},
+    "wind_direction": {"degrees": 1.0},
+    "pressure": {"Pa": 1.0, "hPa": 100.0, "kPa": 1e3, "bar": 1e5, "mmHg": 133.322, "inHg": 3386.39},
+    "sunshine_duration": {"h": 1.0, "min": 1 / 60, "s": 1 / 3600},
+    "spectrum": {"W/m2/nm": 1.0, "W/m2/um": 1e-3, "mW/m2/nm": 1e-3, "uW/cm2/nm": 1e-2},
+}
+_ZERO = {"K": 273.15, "F": 32.0}
+_SYNONYMS = {
+    "C": "degc degreesc degreec celsius oc gradc degreescelsius degreecelsius", "K": "kelvin", "F": "degf fahrenheit degreesf",
+    "%": "pct percent", "m/s": "ms meterssecond metressecond mps msec", "km/h": "kph kmhr", "kn": "kt kts knots",
+    "degrees": "deg degree grad", "hPa": "mbar mb millibar millibars", "h": "hr hrs hours hour std horas heures", "min": "minutes",
+    "s": "sec seconds", "W/m2": "wattm2 wattsm2 wsqm wm wattsmeter2", "Wh/m2": "whrm2", "kWh/m2": "kwhrm2", "cal/cm2": "ly langley langleys",
+}  # fmt: skip
+
+
+def _key(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).lower().replace("\u03bc", "u").replace("\u2212", "-")
+    text = re.sub(r"(?<=2)(?:[ /._]|per)*(?:d|day|dia|jour|tag)(?:\^?-1)?$", "", text.strip("[]() "))
+    return re.sub(r"\^?-1|per(?!c)|[^a-z0-9%]", "", text)
+
+
+_KNOWN = {_key(unit): unit for table in (POWER, ENERGY, *_FACTORS.values()) for unit in table}
+_KNOWN |= {synonym: unit for unit, synonyms in _SYNONYMS.items() for synonym in synonyms.split()}
+_SCALED = re.compile(r"(0[.,]0*1|10+) ?[x*]? ?(\D.*)")
+
+
+def parse(text: str) -> tuple[str, float] | None:
+    """A known unit and its multiplier, as in `0.1 h`."""
+    if _key(text) in _KNOWN:
+        return _KNOWN[_key(text)], 1.0
+    scaled = _SCALED.fullmatch(text.strip("[]() "))
+    if scaled and _key(scaled[2]) in _KNOWN:
+        return _KNOWN[_key(scaled[2])], float(scaled[1].replace(",", "."))
+    return None
+
+
+def split_name(name: str) -> tuple[str, str | None]:
+    """A column's name without its unit, and the unit, if it states one."""
+    name = re.sub(r" #\d+$", "", name[:200])
+    for match in re.finditer(r"\[([^\]]*)\]|\(([^)]*)\)", name):
+        inside = match[1] or match[2] or ""
+        follows_a_word = match.start() > 2 or name[match.start() - 1 : match.start()] == " "  # unlike G(h)
+        if follows_a_word and (parse(inside) or re.search(r"/.*[2²]", inside)):
+            return name[: match.start()] + name[match.end() :], inside
+    for match in re.finditer(r"(?:[ _,/]+in)?[ _,/]+", name):
+        stem, rest = name[: match.start()], name[match.end() :]
+        if stem and _key(rest) != "min" and not rest.isdigit() and parse(rest) and _key(rest) not in ("std", "kt", "kn"):
+            return stem, rest
+    return name, None
+
+
+def _kind(quantity: str) -> str:
+    return "temperature" if quantity.startswith("temp_") else quantity if quantity in COLUMNS else "spectrum"
+
+
+def convert(values: np.ndarray, quantity: str, unit: str, step_seconds: float, where: str) -> np.ndarray:
+    name, multiplier = parse(unit) or ("", 1.0)
+    if quantity in RADIATION:
+        factors = POWER | {unit: joules / step_seconds for unit, joules in ENERGY.items()}
+        multiplier *= step_seconds / 1e6 if quantity == "ghi_daily" else 1
+    else:
+        factors = _FACTORS[_kind(quantity)]
+        if name == "degrees" and _kind(quantity) == "temperature":
+            name = "C"
+    if name not in factors:
+        raise IrradiaError(
+            f"{where}: '{unit}' is not a unit of {quantity} that Irradia knows. Convert the column, "
+            f"or give --unit {quantity}=UNIT with one of: {', '.join(factors)}."
+        )
+    scale = multiplier * factors[name]
+    return values if scale == 1 and name not in _ZERO else (values * multiplier - _ZERO.get(name, 0)) * factors[name]
+
+
+def evident(values: np.ndarray, quantity: str) -> str | None:
+    """The unit of a weather column, where its values leave only one."""
+    if quantity in RADIATION or quantity not in COLUMNS or not (values > 0).any():
+        return None
+    typical = np.median(values[values > 0])
+    if quantity == "pressure":
+        ranges = {"bar": (0.5, 1.1), "inHg": (15, 33), "kPa": (50, 110), "hPa": (500, 1100)}
+        return next((unit for unit, (low, high) in ranges.items() if low <= typical <= high), None)
+    if quantity == "relative_humidity" and np.nanmax(values) <= 1.06:
+        return "fraction"
+    return "K" if _kind(quantity) == "temperature" and 180 < typical < 340 else None

@@ -1,0 +1,112 @@
+"""A raw table's columns as numbers, under Irradia's names and in its units."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from irradia.errors import IrradiaError
+from irradia.extension.contract import RawTable
+from irradia.reading import names, numbers, units
+from irradia.reading.options import ReadOptions
+from irradia_schemas import COLUMNS
+
+_AS_DAILY = {"ghi": "ghi_daily", "temp_air": "temp_air_mean"}
+_AS_SUBDAILY = {"temp_air_mean": "temp_air"}
+_DAILY_ONLY = ("ghi_daily", "sunshine_duration", "temp_air_max", "temp_air_min")
+
+
+@dataclass
+class Values:
+    """Numbers as the file has them, by quantity."""
+
+    columns: dict[str, np.ndarray]
+    origins: dict[str, str]  # the file's name for each
+    units: dict[str, str]  # where the file or the user states one
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def look_daily(self) -> bool:
+        return any(name in self.columns for name in _DAILY_ONLY) and "ghi" not in self.columns
+
+
+def parse_values(raw: RawTable, options: ReadOptions, name: str) -> Values:
+    table = raw.table.rename(columns=str)
+    origins, notes = names.assign(list(table), options.columns, raw.columns, name)
+    if not origins:
+        raise IrradiaError(
+            f"{name}: no column is recognised among {names.listed([c for c in table if 'utc offset' not in c])}. "
+            "Name them, as in --column ghi=NAME."
+        )
+    values = Values({}, origins, {}, notes)
+    mark = numbers.decimal_mark([table[origin] for origin in list(origins.values())[:20]])
+    for quantity, origin in origins.items():
+        parsed = numbers.parse(table[origin], mark)
+        if len(parsed.unreadable):
+            row = parsed.unreadable[0]
+            place = f"line {raw.lines[row]}" if raw.lines is not None else f"row {row + 1}"
+            problem = f"{name}, {place}: '{str(table[origin].iloc[row])[:40]}' in '{origin}' is not a number"
+            if quantity in units.RADIATION and len(parsed.unreadable) > np.isfinite(parsed.values).sum():
+                raise IrradiaError(f"{problem}, nor is most of that column. Correct it, or choose another with --column.")
+            values.warnings.append(f"{problem}. {len(parsed.unreadable):,} such cells are taken as missing.")
+        unit = _given_unit(quantity, origin, options) or raw.units.get(origin) or units.split_name(origin)[1] or parsed.unit
+        coded = numbers.is_missing_code(parsed.values, quantity)
+        if unit and unit.startswith("0.1"):
+            coded &= parsed.values != -99  # in tenths, a winter's day
+        values.columns[quantity] = np.where(coded, np.nan, parsed.values) if coded.any() else parsed.values
+        if coded.any():
+            values.notes.append(f"{coded.sum():,} missing-value codes in '{origin}' are taken as gaps.")
+        if unit:
+            values.units[quantity] = unit
+    return values
+
+
+def _given_unit(quantity: str, origin: str, options: ReadOptions) -> str | None:
+    given = options.units
+    own = next((unit for key, unit in given.items() if key in (quantity, _AS_DAILY.get(quantity)) or names.find(key, [origin])), None)
+    family = "irradiance" if quantity in units.RADIATION else "spectrum" if quantity not in COLUMNS else None
+    return own or given.get(family or "")
+
+
+def convert(values: Values, step: pd.Timedelta, name: str) -> Values:
+    """In Irradia's units, under the names that suit the step."""
+    daily = step >= pd.Timedelta(days=1)
+    renames, unsuited = (_AS_DAILY, ("dni", "dhi")) if daily else (_AS_SUBDAILY, _DAILY_ONLY)
+    result, described = Values({}, {}, {}, list(values.notes), values.warnings), []
+    for given, column in values.columns.items():
+        quantity, origin = renames.get(given, given), values.origins[given]
+        if quantity in unsuited or (quantity != given and quantity in values.columns):
+            continue
+        unit = values.units.get(given) or units.evident(column, quantity)
+        if unit is None and given in ("dni", "dhi"):
+            unit = values.units.get("ghi")
+        result.units[quantity] = unit or (COLUMNS[quantity].unit if quantity in COLUMNS else "W/m2/nm")
+        result.columns[quantity] = units.convert(column, quantity, result.units[quantity], step.total_seconds(), f"{name}, '{origin}'")
+        result.origins[quantity] = origin
+        if quantity in COLUMNS:
+            source = "" if origin == quantity else f" from '{origin}'"
+            described.append(f"{quantity}{source} ({'' if unit else 'taken as '}{result.units[quantity]})")
+    if spectral := [quantity for quantity in result.columns if quantity not in COLUMNS]:
+        described.append(f"{len(spectral)} wavelengths ({result.units[spectral[0]]})")
+    result.notes.insert(0, f"Columns: {'; '.join(described)}.")
+    return result
+
+
+def blank_impossible(values: Values, name: str) -> None:
+    for quantity, column in values.columns.items():
+        if quantity not in COLUMNS:
+            continue
+        limits = COLUMNS[quantity]
+        impossible = (column < limits.low) | (column > limits.high)
+        if count := int(impossible.sum()):
+            problem = (
+                f"{name}: {count:,} values of '{values.origins[quantity]}' are outside {limits.low:g} to {limits.high:g} "
+                f"{limits.unit}, such as {column[impossible][0]:g}"
+            )
+            if count > 0.2 * np.isfinite(column).sum() and count > 5:
+                if quantity in (*units.RADIATION, "sunshine_duration") or quantity.startswith("temp_air"):
+                    raise IrradiaError(f"{problem}. If the unit is not {values.units[quantity]}, give --unit {quantity}=UNIT.")
+                problem += f" (if the unit is not {values.units[quantity]}, give --unit {quantity}=UNIT)"
+            values.warnings.append(f"{problem}. They are taken as missing.")
+            values.columns[quantity] = np.where(impossible, np.nan, column)

@@ -1,0 +1,1 @@
+"""Daily global radiation from sunshine, temperature and other weather."""

@@ -1,0 +1,1 @@
+"""Global spectral irradiance from broadband GHI and weather."""

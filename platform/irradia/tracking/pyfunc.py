@@ -1,0 +1,31 @@
+"""What `mlflow.pyfunc.load_model` calls. Stored models name this module, so it must stay where it is."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from mlflow import MlflowException
+
+from irradia.errors import IrradiaError, warn
+from irradia.extension.catalogue import installed
+from irradia.modelling import archive
+from irradia.modelling.predictor import Predictor
+from irradia.modelling.requests import answer, with_nulls
+
+
+class _Served:
+    def __init__(self, predictor: Predictor) -> None:
+        self._predictor = predictor
+
+    def predict(self, model_input: Any, params: dict[str, Any] | None = None) -> pd.DataFrame:
+        try:
+            reply, warnings = answer(self._predictor, model_input)
+        except IrradiaError as error:
+            # Any other exception would reach the client with a traceback.
+            raise MlflowException.invalid_parameter_value(str(error)) from None
+        warn(warnings)
+        return with_nulls(reply)
+
+
+def _load_pyfunc(data_path: str) -> _Served:
+    return _Served(archive.load(Path(data_path), installed()))

@@ -1,0 +1,135 @@
+"""The main job: rank the models on one station, track them, and register the winner."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from irradia.errors import warn
+from irradia.evaluation import executors
+from irradia.evaluation.dataset import prepare
+from irradia.evaluation.protocol import Protocol
+from irradia.evaluation.ranking import rank
+from irradia.evaluation.runner import Runner
+from irradia.extension.catalogue import installed
+from irradia.features.store import Features
+from irradia.files import PathLike, check_destination
+from irradia.reading.read import Data, load, paths_of
+from irradia.tasks import task_named
+from irradia.workflows.entrants import Models, Options, entrants
+from irradia.workflows.progress import progress_bar
+
+if TYPE_CHECKING:
+    from irradia.workflows.registration import Registration
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """What `compare` found."""
+
+    winner: str
+    reason: str
+    leaderboard: pd.DataFrame = field(repr=False)  # best first; models that failed or declined come last
+    exclusions: pd.DataFrame = field(repr=False)  # the rows that each quality test removed
+    tables: dict[str, pd.DataFrame] = field(repr=False)
+    advice: list[str] = field(repr=False)
+    task: str
+    target: str
+    unit: str
+    scored_rows: int
+    registered: Registration | None
+    study: str
+    report: Path
+    caveat: str | None = None  # what the data are, if they are not measurements
+
+
+def compare(
+    data: Data,
+    *,
+    task: str = "separation",
+    models: Models | None = None,
+    options: Options | None = None,
+    name: str | None = None,
+    target: str | None = None,
+    split: str = "days",
+    rows: str = "checked",
+    seed: int = 0,
+    jobs: int | None = None,
+    report: PathLike | None = None,
+    workspace: PathLike | None = None,
+    **reading: Any,
+) -> Comparison:
+    """Rank models on held-out days, track each in MLflow, and register the winner under `name`.
+
+    `models` holds catalogue names, `irradia.Model` declarations or scikit-learn estimators; a dict gives them
+    labels. `options` are by label, as in {"knn-svr": {"k": 50}}. Other arguments go to `irradia.read`.
+    """
+    from irradia.outputs.report import write_comparison
+    from irradia.tracking.runs import StationRuns, new_study_id
+    from irradia.tracking.workspace import opened
+    from irradia.workflows.registration import check_name, register
+
+    catalogue, protocol, inputs = installed(), Protocol.of(task, target, split, rows, seed), paths_of(data)
+    warn(catalogue.problems())
+    candidates, baseline = entrants(catalogue, protocol.task, models, options)
+    name = _name_from(inputs) if name is None else name
+    check_name(name, catalogue)
+    executor, study = executors.local(jobs), new_study_id()
+    destination = None if report is None else check_destination(report, inputs)
+    with progress_bar() as bar:
+        bar.stage("Reading")
+        record = load(data, reading)
+        bar.stage("Computing features")
+        dataset = prepare(name, record, protocol, candidates, catalogue)
+        features = Features(dataset.record, protocol.task.inputs, catalogue.features)
+        warn(protocol.task.findings(dataset.record, features))
+        bar.stage("Opening the workspace")
+        with opened(workspace, create=True) as store, store.owning_runs() as owner:
+            runs = StationRuns(store, name, study, owner, dataset)
+            bar.stage(f"Fitting {len(runs.ids)} models")
+            (outcome,) = Runner([dataset], executor, bar.advance).run()
+            bar.stage("Scoring and tracking")
+            ranking = rank(outcome, catalogue, baseline)
+            runs.finish(outcome, ranking)
+            bar.stage("Refitting the winner")
+            registered, predictor, passed_over = register(store, name, outcome, ranking, runs.ids, study, catalogue)
+            warn([*ranking.warnings, *passed_over])
+            bar.stage("Writing the report")
+            if destination is None:
+                destination = store.location.folder / "reports" / f"{name}-{study}.html"
+                destination.parent.mkdir(exist_ok=True)
+            held_out = {label: dataset.held_out(outcome.predicted[label]) for label in ranking.ranked}
+            comparison = Comparison(
+                winner=ranking.ranked[0],
+                reason=ranking.reason,
+                leaderboard=ranking.table.assign(run_id=ranking.table["model"].map(runs.ids)),
+                exclusions=dataset.exclusions,
+                tables=protocol.task.tables(held_out),
+                advice=protocol.task.advice(predictor.calibration, features) if predictor else [],
+                task=task,
+                target=protocol.target,
+                unit=protocol.task.targets[protocol.target],
+                scored_rows=int((dataset.scored & dataset.tested).sum()),
+                registered=registered,
+                study=study,
+                report=destination,
+                caveat=record.caveat,
+            )
+            write_comparison(destination, comparison, outcome, baseline, features)
+            runs.attach(comparison.winner, destination)
+    return comparison
+
+
+def _name_from(inputs: list[Path]) -> str:
+    stem = re.sub(r"[^\w-]+", "-", inputs[0].name.split(".")[0]).strip("-")[:80] if inputs else ""
+    return f"{stem}-site" if stem in installed().models else stem or "site"
+
+
+def demo(*, task: str = "separation", workspace: PathLike | None = None) -> Comparison:
+    """The default comparison on data that need no download. They are modelled or derived, not measured."""
+    record, caveat = task_named(task).example()
+    return compare(replace(record, caveat=caveat), task=task, name=f"demo-{task}", workspace=workspace)

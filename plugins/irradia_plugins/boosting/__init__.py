@@ -1,0 +1,34 @@
+"""Tree ensembles fitted to the site, on the context features."""
+
+from irradia import Model, hookimpl
+
+CONTEXT = (
+    *("kn_dirint", "kt", "kt_prime", "kc", "cos_zenith", "solar_time", "variability", "kc_bend"),
+    *(f"kc_{side}_{n}" for side in ("before", "after") for n in (1, 2)),
+    *(f"kc_{statistic}_{minutes}" for minutes in (5, 15, 61, 181) for statistic in ("mean", "max", "min", "std")),
+    *("kc_variability_15", "kc_variability_61", "kc_variability_421", "kc_mean_421", "kc_min_421"),
+    *("kt_day", "kc_day_max", "kc_day_min", "variability_day"),
+    *("kc_envelope", "kc_peak", "kc_same_time", "kc_of_envelope", "kc_of_same_time"),
+)
+
+
+@hookimpl
+def irradia_models() -> list[Model]:
+    return [
+        Model(
+            name=name,
+            task="separation",
+            features=CONTEXT,
+            optional=("temp_air", "relative_humidity"),
+            predicts="kn",
+            factory=f"irradia_plugins.boosting.estimators:{factory}",
+            max_rows=most_rows,
+            description=f"{kind} that correct DIRINT",
+            reference=reference,
+        )
+        for name, factory, most_rows, kind, reference in (
+            ("xgboost", "XGBoost", 100_000, "Boosted trees", "Chen and Guestrin 2016"),
+            ("hist-boosting", "HistBoosting", 60_000, "scikit-learn's boosted trees", "Ke et al. 2017"),
+            ("random-forest", "RandomForest", 30_000, "Random trees", "Breiman 2001"),
+        )
+    ]

@@ -1,0 +1,67 @@
+"""The local SVR as a scikit-learn estimator."""
+
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+from sklearn.base import BaseEstimator, RegressorMixin
+
+from irradia_plugins.local_svr.solver import predict_batch
+from irradia_plugins.shared.threads import available_threads
+
+_BATCH = 250
+
+
+class LocalSVR(RegressorMixin, BaseEstimator):
+    """DNI from an SVR with a Gaussian kernel, fitted anew on the `k` training rows nearest to each query.
+
+    Neighbours are found in the plane (GHI, extraterrestrial horizontal less GHI). The SVR sees "both"
+    coordinates, or "ghi" alone as in Gastón et al. (2010). `C`, `epsilon` and `gamma` refer to kW/m2.
+    """
+
+    def __init__(
+        self, k: int = 100, C: float = 1.0, epsilon: float = 0.03, gamma: float = 10.0, inputs: str = "both", threads: int | None = None
+    ) -> None:
+        self.k = k
+        self.C = C
+        self.epsilon = epsilon
+        self.gamma = gamma
+        self.inputs = inputs
+        self.threads = threads
+
+    def fit(self, X: pd.DataFrame, y: pd.Series) -> Self:
+        if self.inputs not in ("both", "ghi") or not 1 <= self.k <= 5000 or min(self.C, self.gamma) <= 0 or self.epsilon < 0:
+            raise ValueError("inputs must be 'both' or 'ghi', k from 1 to 5000, C and gamma positive, epsilon not negative")
+        self.import_arrays({"points": plane(X), "targets": np.asarray(y) / 1000})
+        return self
+
+    def predict(self, X: pd.DataFrame) -> np.ndarray:
+        queries, seen = plane(X), np.array([1, self.inputs == "both"])
+        points, targets = (self.tree_.data * seen).astype(np.float32), self.targets_.astype(np.float32)
+        # Queries in the order of a tree of their own visit the same training rows one after another.
+        order = KDTree(queries, balanced_tree=False).indices
+
+        def batch(rows: np.ndarray) -> np.ndarray:
+            near = (queries[rows] * seen).astype(np.float32)
+            return predict_batch(points, targets, near, self.neighbours(queries[rows]), float(self.C), float(self.epsilon), float(self.gamma))
+
+        predictions = np.empty(len(queries))
+        with ThreadPoolExecutor(self.threads or available_threads()) as pool:
+            predictions[order] = np.concatenate(list(pool.map(batch, np.array_split(order, len(order) // _BATCH + 1))))
+        return 1000 * predictions
+
+    def neighbours(self, queries: np.ndarray) -> np.ndarray:
+        return self.tree_.query(queries, min(self.k, self.tree_.n))[1].reshape(len(queries), -1)
+
+    def export_arrays(self) -> dict[str, np.ndarray]:
+        return {"points": self.tree_.data, "targets": self.targets_}
+
+    def import_arrays(self, arrays: Mapping[str, np.ndarray]) -> None:
+        self.tree_, self.targets_ = KDTree(arrays["points"], leafsize=32), arrays["targets"]
+
+
+def plane(X: pd.DataFrame) -> np.ndarray:
+    return np.column_stack([X["ghi"], X["ghi_extra"] - X["ghi"]]) / 1000

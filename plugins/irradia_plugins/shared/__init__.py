@@ -1,0 +1,1 @@
+"""Estimator parts that several built-in plugins use."""
