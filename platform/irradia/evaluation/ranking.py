@@ -21,13 +21,14 @@ _SEEN_KM = 30
 
 @dataclass(frozen=True)
 class Ranking:
-    table: pd.DataFrame  # best first; then the models that failed or declined
+    table: pd.DataFrame  # the winner, the others by RMSE, and then the models that failed or declined
     reason: str
     warnings: list[str]
 
     @property
     def ranked(self) -> list[str]:
-        return list(self.table["model"][self.table["status"] == "ok"])
+        """The scored models, in the order of the score that chooses the winner."""
+        return list(self.table[self.table["status"] == "ok"].sort_values("score", kind="stable")["model"])
 
 
 def target_values(outcome: Outcome, held_out: HeldOut) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +64,7 @@ def rank(outcome: Outcome, catalogue: Catalogue, baseline: str | None) -> Rankin
     if baseline in outcome.predicted:
         predicted, measured = target_values(outcome, dataset.held_out(outcome.predicted[baseline]))
         table["skill"] = 1 - table["rmse"] / np.sqrt(np.mean((predicted - measured) ** 2))
-    table = table.sort_values("score", kind="stable")
+    table = table.iloc[np.lexsort((table["rmse"], table.index != table["score"].idxmin()))]
     hidden = {c.label for c in dataset.candidates if c.hidden}
     entered = {c.label for c in dataset.candidates} | set(dataset.failed)
     absent = [(label, "failed", why) for label, why in outcome.failed.items() if label in entered - hidden]

@@ -19,6 +19,17 @@ def initial_layers(sizes: Sequence[int], rng: np.random.Generator) -> Layers:
     return layers
 
 
+def packed(layers: Layers) -> np.ndarray:
+    return np.concatenate([layer.ravel() for layer in layers])
+
+
+def unpacked(vector: np.ndarray, sizes: Sequence[int]) -> Layers:
+    """Views of the vector."""
+    shapes = [shape for inputs, outputs in pairwise(sizes) for shape in ((inputs, outputs), (outputs,))]
+    parts = np.split(vector, np.cumsum([np.prod(shape) for shape in shapes])[:-1])
+    return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
+
+
 def activations(layers: Layers, inputs: np.ndarray) -> list[np.ndarray]:
     values = [inputs]
     for n in range(0, len(layers), 2):
@@ -37,9 +48,9 @@ class Adam:
     """Kingma and Ba's (2015) optimiser, with decoupled weight decay. `layers` are views of one vector."""
 
     def __init__(self, layers: Layers, decay: float = 0.0) -> None:
-        self._vector = np.concatenate([layer.ravel() for layer in layers])
+        self._vector, sizes = packed(layers), [len(layers[0]), *map(len, layers[1::2])]
         self._gradient, self._first, self._second = (np.zeros_like(self._vector) for _ in range(3))
-        self.layers, self._gradients = (_views(vector, layers) for vector in (self._vector, self._gradient))
+        self.layers, self._gradients = (unpacked(vector, sizes) for vector in (self._vector, self._gradient))
         self._decay = decay
         self._steps = 0
 
@@ -59,11 +70,6 @@ class Adam:
         size = rate * (1 - 0.999**self._steps) ** 0.5 / (1 - 0.9**self._steps)
         self._vector *= 1 - rate * self._decay
         self._vector -= size * self._first / (np.sqrt(self._second) + 1e-8)
-
-
-def _views(vector: np.ndarray, like: Layers) -> Layers:
-    parts = np.split(vector, np.cumsum([layer.size for layer in like])[:-1])
-    return [part.reshape(layer.shape) for part, layer in zip(parts, like, strict=True)]
 
 
 def train(

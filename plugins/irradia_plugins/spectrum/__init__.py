@@ -1,0 +1,51 @@
+"""Global spectral irradiance from GHI and weather."""
+
+from functools import partial
+
+from irradia import Model, hookimpl
+from irradia_plugins.spectrum import reference
+
+_WEATHER = ("temp_air", "relative_humidity", "wind_speed")
+
+
+@hookimpl
+def irradia_models() -> list[Model]:
+    model = partial(Model, task="spectrum")
+    return [
+        model(
+            name="rf-m5",
+            features=("ghi", "airmass", "kt"),
+            optional=_WEATHER,
+            factory="irradia_plugins.spectrum.two_stage:TwoStage",
+            max_rows=100_000,
+            description="A forest picks the shape, and its M5' tree the level",
+            reference="del Campo-Ávila et al. 2019",
+        ),
+        model(
+            name="spectrum-pca",
+            features=("ghi", "airmass", "kt_prime"),
+            optional=_WEATHER[:2],
+            factory="irradia_plugins.spectrum.components:Components",
+            max_rows=50_000,
+            description="Principal components of the shape, from ridge and boosted trees",
+        ),
+        model(
+            name="astm-g173",
+            features=("ghi",),
+            factory=reference.ScaledStandard,
+            flexibility="fixed",
+            baseline=True,
+            description="The standard spectrum, scaled by GHI",
+            reference="ASTM G173-03",
+        ),
+        model(
+            name="spectrl2",
+            features=("ghi", "zenith", "airmass", "altitude", "day_of_year"),
+            optional=_WEATHER[:2],
+            handles_missing=True,
+            factory=reference.ScaledClearSky,
+            flexibility="fixed",
+            description="A clear-sky spectrum, scaled by GHI",
+            reference="Bird and Riordan 1986",
+        ),
+    ]
