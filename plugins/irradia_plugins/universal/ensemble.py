@@ -1,0 +1,91 @@
+"""The pretrained networks. experiments/pretrain.py makes the weights; docs/universal.md describes them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cache
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from irradia import IrradiaError
+from irradia_plugins.shared import network
+from irradia_plugins.universal.inputs import highest_dni, input_matrix
+
+FORMAT = 1
+WEIGHTS = Path(__file__).with_name("weights.npz")
+SETS = ("hours", "minutes")
+_BLOCK = 32_768
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Small networks that each give the beam's share of the highest possible DNI."""
+
+    low: np.ndarray  # inputs are held within what training met
+    high: np.ndarray
+    mean: np.ndarray
+    scale: np.ndarray
+    sizes: np.ndarray
+    weights: np.ndarray  # a row for each network
+    dirint_share: np.ndarray
+
+    def inputs(self, X: pd.DataFrame) -> np.ndarray:
+        values = input_matrix(X)
+        np.clip(values, self.low, self.high, out=values)
+        values -= self.mean
+        values /= self.scale
+        return values
+
+    def networks(self) -> list[network.Layers]:
+        return [network.unpacked(vector, self.sizes.tolist()) for vector in self.weights]
+
+    def predict(self, X: pd.DataFrame) -> np.ndarray:
+        networks, share = self.networks(), np.zeros(len(X))
+        for first in range(0, len(X), _BLOCK):
+            inputs = self.inputs(X.iloc[first : first + _BLOCK])
+            for layers in networks:
+                share[first : first + _BLOCK] += expit(network.forward(layers, inputs)[:, 0])
+        highest = highest_dni(X)
+        return (1 - self.dirint_share) * highest * share / len(networks) + self.dirint_share * np.minimum(X["dni_dirint"].to_numpy(), highest)
+
+    def arrays(self, prefix: str) -> dict[str, np.ndarray]:
+        return {f"{prefix}.{name}": value for name, value in vars(self).items()}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray], prefix: str) -> "Ensemble":
+        return cls(*(arrays[f"{prefix}.{field.name}"] for field in fields(cls)))
+
+
+@cache
+def _stored(path: Path) -> dict[str, np.ndarray]:
+    with np.load(path, allow_pickle=False) as arrays:
+        if arrays["format"] > FORMAT:
+            raise IrradiaError(f"{path} is from a newer Irradia. Upgrade Irradia.")
+        return dict(arrays)
+
+
+class Universal:
+    """DNI with no local measurement. `weights` names another file than the one that ships."""
+
+    def __init__(self, weights: str | None = None) -> None:
+        self.weights = weights
+        self._arrays: Mapping[str, np.ndarray] | None = None
+
+    def ensemble_for(self, X: pd.DataFrame) -> Ensemble:
+        return Ensemble.from_arrays(self.export_arrays(), SETS[int(X["step_minutes"].iloc[0] < 45)])
+
+    def fit(self, X: pd.DataFrame, y: Any = None) -> Self:
+        return self
+
+    def predict(self, X: pd.DataFrame) -> np.ndarray:
+        return self.ensemble_for(X).predict(X)
+
+    def export_arrays(self) -> dict[str, np.ndarray]:
+        """A registered model keeps its own copy, so that a later release's weights do not change it."""
+        return dict(self._arrays or _stored(Path(self.weights or WEIGHTS)))
+
+    def import_arrays(self, arrays: Mapping[str, np.ndarray]) -> None:
+        self._arrays = arrays

@@ -1,0 +1,60 @@
+"""From named features to the networks' input matrix."""
+
+import numpy as np
+import pandas as pd
+import pvlib
+
+from irradia import Features
+
+_STATISTICS = ("mean", "max", "min", "std", "variability")
+_AS_THEY_ARE = (
+    *("kt", "cos_zenith", "kn_dirint", "has_before", "has_after"),
+    *(f"kc_{side}_{n}" for side in ("before", "after") for n in (1, 2, 3)),
+    *(f"kc_{statistic}_{minutes}" for minutes in (5, 15, 61, 181, 421) for statistic in _STATISTICS[:3]),
+)
+# The first traces of cloud matter most, so spreads enter by their square root.
+_SPREADS = (
+    *("variability", "kc_bend", "variability_day"),
+    *(f"kc_{statistic}_{minutes}" for minutes in (5, 15, 61, 181, 421) for statistic in _STATISTICS[3:]),
+)
+_OF_THE_DAY = ("kc_day_min", "kc_day_max", "kc_day_mean")
+# Each of these enters twice: against the turbidity climatology, and against one atmosphere for all sites.
+LEVELS = ("kc", "kc_peak", "kc_envelope", "kc_same_time", "kc_same_time_max", "kc_weeks", "kc_floor", "kc_three_days")
+_OTHERS = ("airmass_absolute", "altitude", "latitude", "declination", "linke_turbidity", "solar_time", "days_nearby", "step_minutes")
+
+FEATURES = (*_AS_THEY_ARE, *_SPREADS, *_OF_THE_DAY, *LEVELS, *_OTHERS, "kc_to_plain", "ghi", "dni_ceiling", "dni_dirint")
+
+
+def kc_to_plain(f: Features) -> np.ndarray:
+    """The factor from kc to an index against the simplified Solis model (Ineichen 2008) with clean air."""
+    lit, factor = f["cos_zenith"] > 0, np.ones(len(f))
+    pressure = pvlib.atmosphere.alt2pres(f["altitude"][0])
+    plain = pvlib.clearsky.simplified_solis(90 - f["zenith"][lit], 0.06, 1.5, pressure, f["dni_extra"][lit])["ghi"]
+    floor = 20 * np.exp(-4 * f["cos_zenith"][lit])
+    factor[lit] = (f["ghi_clear"][lit] + floor) / (plain * f["sunlit"][lit] + floor)
+    return factor
+
+
+def input_columns(X: pd.DataFrame) -> dict[str, np.ndarray]:
+    x = {name: X[name].to_numpy(np.float32) for name in FEATURES}
+    return {
+        **{name: x[name] for name in (*_AS_THEY_ARE, *LEVELS, "altitude")},
+        **{name: np.sqrt(x[name]) for name in _SPREADS},
+        **{name: x[name] - x["kc"] for name in _OF_THE_DAY},
+        **{f"plain_{name}": x[name] * x["kc_to_plain"] for name in LEVELS},
+        "path": np.log(x["airmass_absolute"]),
+        "turbidity": np.log(x["linke_turbidity"]),
+        "noon": np.cos(np.radians(x["latitude"] - x["declination"])),
+        "afternoon": np.sign(x["solar_time"] - 12),
+        "few_days": 1 / np.maximum(x["days_nearby"], 1),
+        "step": np.log(x["step_minutes"]),
+    }
+
+
+def input_matrix(X: pd.DataFrame) -> np.ndarray:
+    return np.array(list(input_columns(X).values())).T
+
+
+def highest_dni(X: pd.DataFrame) -> np.ndarray:
+    """If all of GHI were beam, within what clean air lets through. The networks give a share of this."""
+    return np.minimum(X["ghi"].to_numpy() / np.maximum(X["cos_zenith"].to_numpy(), 0.04), X["dni_ceiling"].to_numpy())
