@@ -15,7 +15,6 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pandas as pd
-from scipy import special
 from stations import read_stations
 
 import irradia_plugins
@@ -40,11 +39,19 @@ DIRINT_SHARE = {"hours": 0.12, "minutes": 0.0}
 # What each network may see of the site's level, and the noise added to it in standard deviations. These
 # inputs tell the stations apart, and with so few stations a network would learn each one's sensor by heart.
 VIEWS = (
-    {"kc_peak": 0.0},
-    {"kc_peak": 0.5, "kc_envelope": 0.5, "kc_same_time": 0.5, "kc_same_time_max": 0.5, "altitude": 1.0},
-    dict.fromkeys([*inputs.LEVELS[1:], "noon"], 0.5) | {"turbidity": 1.0, "altitude": 1.0, "afternoon": 0.0},
+    {"of_clear_45": 0.0},
+    {
+        "kc_peak": 0.5,
+        "kc_envelope": 0.5,
+        "kc_same_time": 0.5,
+        "kc_same_time_max": 0.5,
+        "altitude": 1.0,
+        "of_clear_10": 0.0,
+    },
+    dict.fromkeys([*inputs.LEVELS[1:], "noon"], 0.5)
+    | {"turbidity": 1.0, "altitude": 1.0, "afternoon": 0.0, "of_clear_45": 0.0},
 )
-SITE_LEVEL = {*VIEWS[2], "kc", *(f"plain_{name}" for name in inputs.LEVELS)}
+SITE_LEVEL = {*VIEWS[1], *VIEWS[2], "kc", *(f"plain_{name}" for name in inputs.LEVELS)}
 
 
 def good_rows(record: Record, names: list[str]) -> pd.DataFrame:
@@ -58,11 +65,13 @@ def good_rows(record: Record, names: list[str]) -> pd.DataFrame:
 def degraded(record: Record, rng: np.random.Generator) -> list[tuple[Record, float]]:
     """The record as users might bring it, and the share of the training rows that each form gets."""
     table = record.table
-    day = ((table.index + pd.Timedelta(hours=record.place.longitude / 15)).asi8 // (86400 * 10**6)).astype(int)
+    day = ((table.index + pd.Timedelta(hours=record.place.longitude / 15)).asi8 // (86400 * 10**6)).astype(
+        int
+    )
 
     def scattered(rows: np.ndarray, run: int) -> Record:
         # Whole leap cycles keep the sun where it was, and take each run of days out of the others' reach.
-        moved = table.index + pd.to_timedelta(day // run % 12 * 1461, unit="D")
+        moved = table.index + pd.to_timedelta(day // run % 48 * 1461, unit="D")
         return replace(record, table=table.set_axis(moved)[rows].sort_index())
 
     lit = np.flatnonzero(table["ghi"] > 5)
@@ -70,18 +79,23 @@ def degraded(record: Record, rng: np.random.Generator) -> list[tuple[Record, flo
     single = [order[np.unique(day[order], return_index=True)[1]] for order in shuffled]
     everything = np.ones(len(table), dtype=bool)
     return [
-        (record, 0.72),
+        (record, 0.68),
         (record.rows(rng.random(len(table)) > 0.25), 0.08),
         (scattered(everything, 1), 0.07),
-        (scattered(everything, 4), 0.05),
+        (scattered(everything, 4), 0.04),
+        (scattered(everything, 25), 0.05),
         *((scattered(np.isin(np.arange(len(table)), rows), 1), 0.04) for rows in single),
     ]
 
 
 def training_rows(record: Record, count: int) -> pd.DataFrame:
     rng = np.random.default_rng(0)
-    forms = [(good_rows(form, list(inputs.FEATURES)), int(share * count)) for form, share in degraded(record, rng)]
-    return pd.concat([rows.sample(wanted, replace=wanted > len(rows), random_state=0) for rows, wanted in forms])
+    forms = [
+        (good_rows(form, list(inputs.FEATURES)), int(share * count)) for form, share in degraded(record, rng)
+    ]
+    return pd.concat(
+        [rows.sample(wanted, replace=wanted > len(rows), random_state=0) for rows, wanted in forms]
+    )
 
 
 def train_ensemble(kind: str, rows: pd.DataFrame) -> ensemble.Ensemble:
@@ -91,20 +105,20 @@ def train_ensemble(kind: str, rows: pd.DataFrame) -> ensemble.Ensemble:
     mean, varies = values.mean(axis=0), high - low > 0.02
     scale = np.where(varies, values.std(axis=0), 1).astype(np.float32)
     standard = (values - mean) / scale
-    highest, measured = (inputs.highest_dni(rows) / 100).astype(np.float32), rows["dni"].to_numpy(np.float32) / 100
+    gradient = ensemble.share_gradient(inputs.highest_dni(rows), rows["dni"].to_numpy())
     stations = pd.get_dummies(rows["station"]).to_numpy(np.float32)
-
-    def gradient(outputs: np.ndarray, batch: np.ndarray) -> np.ndarray:
-        share = special.expit(outputs[:, 0])
-        return (np.clip(share * highest[batch] - measured[batch], -1.5, 1.5) * highest[batch] * share * (1 - share))[:, None]
-
     vectors = []
     members = itertools.product(("", "plain_"), (0, 3), VIEWS if kind == "hours" else VIEWS[1:2])
     for seed, (sky, station_weight, view) in enumerate(members):
         rng = np.random.default_rng(seed)
-        noise = {(sky + name if name in inputs.LEVELS else name): size for name, size in (view | {"kc": 0.0}).items()}
+        noise = {
+            (sky + name if name in inputs.LEVELS else name): size
+            for name, size in (view | {"kc": 0.0} | dict.fromkeys(inputs.HAZE, 0.3)).items()
+        }
         seen = np.array([name in noise or name not in SITE_LEVEL for name in names]) & varies
-        noisy = standard + rng.standard_normal(standard.shape, np.float32) * np.float32([noise.get(name, 0) for name in names])
+        noisy = standard + rng.standard_normal(standard.shape, np.float32) * np.float32(
+            [noise.get(name, 0) for name in names]
+        )
         # Half the networks are told the station, so that they learn what holds within one; in use they get the mean.
         given = np.hstack([noisy[:, seen], station_weight * (stations - stations.mean(axis=0))])
         start = network.initial_layers([given.shape[1], *HIDDEN[kind], 1], rng)
@@ -121,7 +135,9 @@ def write_weights(path: Path, hourly: pd.DataFrame, subhourly: pd.DataFrame, wit
     hourly, subhourly = (rows[rows["station"] != without] for rows in (hourly, subhourly))
     arrays = {"format": np.array(ensemble.FORMAT)} | train_ensemble("hours", hourly).arrays("hours")
     if len(subhourly):
-        arrays |= train_ensemble("minutes", pd.concat([hourly.sample(frac=0.6, random_state=0), subhourly])).arrays("minutes")
+        arrays |= train_ensemble(
+            "minutes", pd.concat([hourly.sample(frac=0.6, random_state=0), subhourly])
+        ).arrays("minutes")
     np.savez_compressed(path, **arrays)
 
 
@@ -134,24 +150,37 @@ def estimates(model: str, record: Record, weights: Path) -> pd.DataFrame:
 def scores(rows: pd.DataFrame) -> dict[str, float]:
     rows = rows[rows["scored"]]
     rmse = [np.sqrt(np.mean((rows[name] - rows["dni"]) ** 2)) for name in ("estimate", "dni_dirint")]
-    return {"rmse": rmse[0], "over_dirint": rmse[0] / rmse[1], "bias": 100 * (rows["estimate"].sum() / rows["dni"].sum() - 1)}
+    return {
+        "rmse": rmse[0],
+        "over_dirint": rmse[0] / rmse[1],
+        "bias": 100 * (rows["estimate"].sum() / rows["dni"].sum() - 1),
+    }
 
 
 def known_errors(model: str, records: dict, folder: Path) -> dict:
     """Row intervals by step, and the interval on a total: the 80% point of the stations' absolute biases."""
-    hourly = {name: estimates(model, record, folder / f"{name}.npz") for (name, kind), record in records.items() if kind == "hourly"}
+    hourly = {
+        name: estimates(model, record, folder / f"{name}.npz")
+        for (name, kind), record in records.items()
+        if kind == "hourly"
+    }
     table = pd.DataFrame({name: scores(rows) for name, rows in hourly.items()}).T
     if model == "universal":
         print(table.round(3).to_string(), f"\nmean ratio {table['over_dirint'].mean():.3f}")
     # Equal numbers from each station, so that the longest record does not set the intervals.
     pooled = {60: (pd.concat([rows.sample(4000, random_state=0) for rows in hourly.values()]), 1.0)}
     for minutes in (1, 10):
-        steps = [average(record, minutes * MINUTE) for (_, kind), record in records.items() if kind == "minute"]
+        steps = [
+            average(record, minutes * MINUTE) for (_, kind), record in records.items() if kind == "minute"
+        ]
         # One station, and one that the weights have seen: its intervals are widened by a quarter.
         pooled[minutes] = pd.concat([estimates(model, record, ensemble.WEIGHTS) for record in steps]), 1.25
     percent = round(float(table["bias"].abs().quantile(0.8)), 1)
     return {
-        minutes: {"bands": fit_bands(rows["estimate"].to_numpy(), rows["dni"].to_numpy(), rows, widening), "model_uncertainty_percent": percent}
+        minutes: {
+            "bands": fit_bands(rows["estimate"].to_numpy(), rows["dni"].to_numpy(), rows, widening),
+            "model_uncertainty_percent": percent,
+        }
         for minutes, (rows, widening) in pooled.items()
     }
 
@@ -163,21 +192,36 @@ def main() -> None:
     options = parser.parse_args()
     options.held_out.mkdir(parents=True, exist_ok=True)
     records = read_stations(options.data, "pretrain")
-    hourly = pd.concat(training_rows(r, ROWS_PER_STATION).assign(station=name) for (name, _), r in records.items() if r.step == HOUR)
+    hourly = pd.concat(
+        training_rows(r, ROWS_PER_STATION).assign(station=name)
+        for (name, _), r in records.items()
+        if r.step == HOUR
+    )
     subhourly = pd.concat(
-        training_rows(average(record, minutes * MINUTE), ROWS_PER_STATION * (4 if minutes == 1 else 1)).assign(station=name)
+        training_rows(
+            average(record, minutes * MINUTE), ROWS_PER_STATION * (4 if minutes == 1 else 1)
+        ).assign(station=name)
         for (name, _), record in records.items()
         if record.step == MINUTE
         for minutes in SUBHOURLY
     )
-    paths = {None: ensemble.WEIGHTS} | {name: options.held_out / f"{name}.npz" for name in hourly["station"].unique()}
+    paths = {None: ensemble.WEIGHTS} | {
+        name: options.held_out / f"{name}.npz" for name in hourly["station"].unique()
+    }
     joblib.Parallel(-1)(
-        joblib.delayed(write_weights)(path, hourly, subhourly if name is None else subhourly.head(0), name) for name, path in paths.items()
+        joblib.delayed(write_weights)(path, hourly, subhourly if name is None else subhourly.head(0), name)
+        for name, path in paths.items()
     )
     by_file: dict[Path, dict] = {}
     for model in installed().models.values():
-        if model.known_errors and model.flexibility == "fixed" and model.known_errors.is_relative_to(irradia_plugins.__path__[0]):
-            by_file.setdefault(model.known_errors, {})[model.name] = known_errors(model.name, records, options.held_out)
+        if (
+            model.known_errors
+            and model.flexibility == "fixed"
+            and model.known_errors.is_relative_to(irradia_plugins.__path__[0])
+        ):
+            by_file.setdefault(model.known_errors, {})[model.name] = known_errors(
+                model.name, records, options.held_out
+            )
     for path, models in by_file.items():
         path.write_text(json.dumps({"format": 1, "models": models}, separators=(",", ":")) + "\n")
 

@@ -16,5 +16,7 @@ def read_stations(folder: Path, role: str) -> dict[tuple[str, str], irradia.Reco
         warnings.simplefilter("ignore", irradia.IrradiaWarning)
         for site in sites[(sites["role"] == role) & sites["kind"].isin(["hourly", "minute"])].itertuples():
             place = {"lat": site.latitude, "lon": site.longitude, "altitude": site.altitude}
-            records[site.site, site.kind] = irradia.read(folder / site.kind / f"{site.site}.csv.gz", label="start", **place)
+            records[site.site, site.kind] = irradia.read(
+                folder / site.kind / f"{site.site}.csv.gz", label="start", **place
+            )
     return records

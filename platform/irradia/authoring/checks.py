@@ -32,7 +32,9 @@ class _Trial:
     predictor: Predictor
 
     def estimate(self, fitted: Fitted | None = None, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return (fitted or self.predictor.fitted).estimate(self.data.task, self.data.frame.iloc[rows]).to_numpy()
+        return (
+            (fitted or self.predictor.fitted).estimate(self.data.task, self.data.frame.iloc[rows]).to_numpy()
+        )
 
 
 def _fitted(candidate: Candidate, data: Training) -> Fitted:
@@ -42,7 +44,14 @@ def _fitted(candidate: Candidate, data: Training) -> Fitted:
         return fit(candidate, data, with_fallback=True)
     members = [_fitted(member, data) for member in candidate.members]
     estimates = {member.candidate.label: member.estimate(data.task, data.frame) for member in members}
-    return replace(fit(candidate, data, members=member_table(data.task, estimates, data.frame, quantity_of(candidate, data.task))), members=members)
+    return replace(
+        fit(
+            candidate,
+            data,
+            members=member_table(data.task, estimates, data.frame, quantity_of(candidate, data.task)),
+        ),
+        members=members,
+    )
 
 
 def _same(first: np.ndarray, second: np.ndarray) -> bool:
@@ -53,47 +62,83 @@ def _input_unchanged(trial: _Trial) -> str | None:
     fitted, data = trial.predictor.fitted, trial.data
     if fitted.members:
         return None  # a stack is handed a table of its own
-    X, y = data.frame[fitted.columns].fillna(fitted.fills), data.task.quantity(data.truth, data.frame, fitted.quantity)
+    X, y = (
+        data.frame[fitted.columns].fillna(fitted.fills),
+        data.task.quantity(data.truth, data.frame, fitted.quantity),
+    )
     given_X, given_y, estimator = X.copy(), y.copy(), fitted.candidate.build(0, fitted.tuned)
     if fitted.rows:
         estimator.fit(given_X, given_y, **({"days": data.days} if takes_days(estimator) else {}))
     estimator.predict(given_X)
-    return None if given_X.equals(X) and given_y.equals(y) else "fit or predict changed X or y; work on a copy"
+    return (
+        None if given_X.equals(X) and given_y.equals(y) else "fit or predict changed X or y; work on a copy"
+    )
 
 
 def _missing_stays_missing(trial: _Trial) -> str | None:
     record, predictor = trial.dataset.record, trial.predictor
     blank = record.table.index.isin(trial.data.frame.index[::17])
-    whole, holed = (predictor.predict(r)[0] for r in (record, replace(record, table=record.table.mask(pd.Series(blank, record.table.index), axis=0))))
+    whole, holed = (
+        predictor.predict(r)[0]
+        for r in (
+            record,
+            replace(record, table=record.table.mask(pd.Series(blank, record.table.index), axis=0)),
+        )
+    )
     column = next(name for name in whole if name not in predictor.task.carried)
     if holed[column][blank].notna().any():
         return "rows without any input got an estimate; require a feature that is missing when its input is"
     spread = holed[column].isna().to_numpy() & whole[column].notna().to_numpy() & ~blank
-    return f"a gap made {spread.sum()} other rows missing; give features a fallback where a neighbour is absent" if spread.any() else None
+    return (
+        f"a gap made {spread.sum()} other rows missing; give features a fallback where a neighbour is absent"
+        if spread.any()
+        else None
+    )
 
 
 def _same_seed_same_result(trial: _Trial) -> str | None:
     again = _fitted(trial.predictor.fitted.candidate, trial.data)
-    return None if _same(trial.estimate(), trial.estimate(again)) else "two fits differ; take a random_state parameter and draw only from it"
+    return (
+        None
+        if _same(trial.estimate(), trial.estimate(again))
+        else "two fits differ; take a random_state parameter and draw only from it"
+    )
 
 
 def _save_and_load_agree(trial: _Trial) -> str | None:
     with tempfile.TemporaryDirectory() as folder:
         archive.save(trial.predictor, Path(folder, "model"))
         loaded = archive.load(Path(folder, "model"), installed())
-    return None if _same(trial.estimate(), trial.estimate(loaded.fitted)) else "the loaded model predicts other values; export all that fit learns"
+    return (
+        None
+        if _same(trial.estimate(), trial.estimate(loaded.fitted))
+        else "the loaded model predicts other values; export all that fit learns"
+    )
 
 
 def _rows_independent(trial: _Trial) -> str | None:
     whole, some = trial.estimate(), np.random.default_rng(0).permutation(len(trial.data.frame))[:40]
-    alike = _same(whole[some], trial.estimate(rows=some)) and _same(whole[some[:1]], trial.estimate(rows=some[:1]))
-    return None if alike else "a row's estimate depends on the other rows; make what looks at neighbours a feature"
+    alike = _same(whole[some], trial.estimate(rows=some)) and _same(
+        whole[some[:1]], trial.estimate(rows=some[:1])
+    )
+    return (
+        None
+        if alike
+        else "a row's estimate depends on the other rows; make what looks at neighbours a feature"
+    )
 
 
 def _reach_declared(trial: _Trial) -> str | None:
     record = trial.dataset.record
-    whole, pieces = (trial.predictor.predict(record, piece_rows=n)[0].to_numpy(dtype=float) for n in (len(record.table), len(record.table) // 3))
-    return None if _same(whole, pieces) else "a record worked in pieces gives other values; a feature looks further than its reach"
+    whole, pieces = (
+        trial.predictor.predict(record, piece_rows=n)[0].to_numpy(dtype=float)
+        for n in (len(record.table), len(record.table) // 3)
+    )
+    return (
+        None
+        if _same(whole, pieces)
+        else "a record worked in pieces gives other values; a feature looks further than its reach"
+    )
 
 
 _CHECKS: dict[str, Callable[[_Trial], str | None]] = {
@@ -121,7 +166,13 @@ def _results(candidate: Candidate) -> list[tuple[str, str, str]]:
         if dataset.failed:
             return [(first, "failed", dataset.failed[candidate.label])]
         data = dataset.training(candidate).sample(_ROWS)
-        trial = _Trial(dataset, data, Predictor(protocol.task, _fitted(candidate, data), catalogue, dataset.record.place, dataset.record.step))
+        trial = _Trial(
+            dataset,
+            data,
+            Predictor(
+                protocol.task, _fitted(candidate, data), catalogue, dataset.record.place, dataset.record.step
+            ),
+        )
         trial.estimate()
     except Exception as error:
         return [(first, "failed", describe(error))]
@@ -140,10 +191,20 @@ def check_plugin(name: str) -> pd.DataFrame:
     catalogue = installed()
     plugins = [plugin for plugin in catalogue.plugins if name in (plugin.name, plugin.package)]
     if not plugins and name not in catalogue.models:
-        choices = [*(plugin.name for plugin in catalogue.plugins), *(model.name for model in catalogue.models.values())]
-        raise IrradiaError(f"{unknown('installed plugin or model', name, set(choices))} A new plugin must be installed first: pip install -e {name}")
-    rows = [(str(plugin), "loads", "failed" if plugin.error else "passed", plugin.error or "") for plugin in plugins]
-    for model in [model for plugin in plugins for model in catalogue.models.names_from(plugin)] if plugins else [name]:
+        choices = [
+            *(plugin.name for plugin in catalogue.plugins),
+            *(model.name for model in catalogue.models.values()),
+        ]
+        raise IrradiaError(
+            f"{unknown('installed plugin or model', name, set(choices))} A new plugin must be installed first: pip install -e {name}"
+        )
+    rows = [
+        (str(plugin), "loads", "failed" if plugin.error else "passed", plugin.error or "")
+        for plugin in plugins
+    ]
+    for model in (
+        [model for plugin in plugins for model in catalogue.models.names_from(plugin)] if plugins else [name]
+    ):
         rows += [(model, *result) for result in _results(from_catalogue(catalogue, model))]
     return pd.DataFrame(rows, columns=["model", "check", "result", "detail"])
 
@@ -155,6 +216,13 @@ def check_model(model: str | Model) -> None:
         candidate = from_catalogue(catalogue, model)
     else:
         plugin = catalogue.models.plugin_of(model.name) if model.name in catalogue.models else None
-        candidate = Candidate(model.name, model, plugin, members=tuple(from_catalogue(catalogue, name) for name in model.members))
-    if faults := [f"{check}: {detail}" for check, result, detail in _results(candidate) if result == "failed"]:
+        candidate = Candidate(
+            model.name,
+            model,
+            plugin,
+            members=tuple(from_catalogue(catalogue, name) for name in model.members),
+        )
+    if faults := [
+        f"{check}: {detail}" for check, result, detail in _results(candidate) if result == "failed"
+    ]:
         raise AssertionError(f"{candidate.label} breaks the contract. " + " | ".join(faults))

@@ -78,7 +78,9 @@ def new_plugin(folder: PathLike) -> Path:
     folder = Path(folder)
     name = folder.name
     if not re.fullmatch(r"[A-Za-z](?:[A-Za-z0-9_-]{0,58}[A-Za-z0-9])?", name):
-        raise IrradiaError(f"'{name}' cannot name a package. Begin with a letter, and use letters, digits, '-' and '_'.")
+        raise IrradiaError(
+            f"'{name}' cannot name a package. Begin with a letter, and use letters, digits, '-' and '_'."
+        )
     package = re.sub(r"[-_]+", "-", name.lower())
     if name in installed().models or package in ("plugins", "schemas"):
         raise IrradiaError(f"The name '{name}' is taken. Choose another.")

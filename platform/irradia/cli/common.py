@@ -4,7 +4,6 @@ import functools
 import inspect
 import json
 import math
-import signal
 import sys
 import warnings
 from collections.abc import Callable
@@ -17,10 +16,19 @@ import typer
 
 from irradia.errors import IrradiaError, IrradiaWarning
 
-Files = Annotated[list[Path], typer.Argument(help="One or more files of one site.", show_default=False, readable=False)]
-Workspace = Annotated[Path | None, typer.Option(help="The workspace's folder. By default ./irradia-workspace.", readable=False)]
+Files = Annotated[
+    list[Path], typer.Argument(help="One or more files of one site.", show_default=False, readable=False)
+]
+Workspace = Annotated[
+    Path | None, typer.Option(help="The workspace's folder. By default ./irradia-workspace.", readable=False)
+]
 Jobs = Annotated[int | None, typer.Option(help="Worker processes. By default one for each core, up to 8.")]
-ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="NAME, NAME@alias, NAME/version, or a ready model from `irradia models`.")]
+ModelName = Annotated[
+    str,
+    typer.Argument(
+        metavar="MODEL", help="NAME, NAME@alias, NAME/version, or a ready model from `irradia models`."
+    ),
+]
 
 
 @dataclass
@@ -32,10 +40,18 @@ class Reply:
     exit_code: int = 0
 
 
-def _option(name: str, kind: Any, text: str, panel: str | None = "Reading options, needed only where the file does not say", **more: Any) -> inspect.Parameter:
+def _option(
+    name: str,
+    kind: Any,
+    text: str,
+    panel: str | None = "Reading options, needed only where the file does not say",
+    **more: Any,
+) -> inspect.Parameter:
     flag = more.pop("flag", "--" + name.replace("_", "-"))
     annotation = Annotated[kind, typer.Option(flag, help=text, rich_help_panel=panel, **more)]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=False if kind is bool else None)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=False if kind is bool else None
+    )
 
 
 _JSON = _option("as_json", bool, "Print one JSON object.", None, flag="--json")
@@ -45,7 +61,12 @@ _READING = [
     _option("altitude", float | None, "Metres."),
     _option("tz", str | None, "The clock: Europe/Madrid, -07:00 or solar."),
     _option("label", str | None, "What a stamp marks: start, middle, end or instant."),
-    _option("column", list[str] | None, "Which column holds what, as ghi=NAME. Repeatable.", metavar="QUANTITY=NAME"),
+    _option(
+        "column",
+        list[str] | None,
+        "Which column holds what, as ghi=NAME. Repeatable.",
+        metavar="QUANTITY=NAME",
+    ),
     _option("unit", list[str] | None, "The irradiance's unit, or NAME=UNIT for one column. Repeatable."),
     _option("step", str | None, "The interval, where the stamps cannot show it: 10min."),
     _option("average", str | None, "Average down to this step: 1h."),
@@ -64,8 +85,14 @@ def pair(text: str, option: str, example: str) -> tuple[str, str]:
 def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
     given = {parameter.name: arguments.pop(parameter.name) for parameter in _READING}
     columns = (pair(text, "--column", "ghi=NAME") for text in given.pop("column") or ())
-    units = (pair(text if "=" in text else f"irradiance={text}", "--unit", "pressure=hPa") for text in given["unit"] or ())
-    return given | {"columns": {quantity.lower(): name for quantity, name in columns}, "unit": dict(units) or None}
+    units = (
+        pair(text if "=" in text else f"irradiance={text}", "--unit", "pressure=hPa")
+        for text in given["unit"] or ()
+    )
+    return given | {
+        "columns": {quantity.lower(): name for quantity, name in columns},
+        "unit": dict(units) or None,
+    }
 
 
 def command(function: Callable[..., Reply | None]) -> Callable[..., None]:
@@ -87,14 +114,15 @@ def command(function: Callable[..., Reply | None]) -> Callable[..., None]:
             else:
                 _show(reply.shown, stdout)
 
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that runs are closed and files cleared
         try:
             # Whatever a plugin prints must not mix with the result.
             with warnings.catch_warnings(), redirect_stdout(sys.stderr):
                 warnings.simplefilter("always", IrradiaWarning)
                 warnings.showwarning = show_warning
                 reading = {"reading": _reading(arguments)} if "reading" in own else {}
-                reply = function(**arguments, **reading, **({"announce": announce} if "announce" in own else {}))
+                reply = function(
+                    **arguments, **reading, **({"announce": announce} if "announce" in own else {})
+                )
         except IrradiaError as error:
             print(f"Error: {_printable(str(error))}", file=sys.stderr)
             reply = Reply({"error": str(error)}, exit_code=2)
@@ -102,7 +130,10 @@ def command(function: Callable[..., Reply | None]) -> Callable[..., None]:
             announce(reply)
             raise typer.Exit(reply.exit_code)
 
-    parameters = [p for name, p in own.items() if name not in ("reading", "announce")] + [_JSON, *(_READING if "reading" in own else ())]
+    parameters = [p for name, p in own.items() if name not in ("reading", "announce")] + [
+        _JSON,
+        *(_READING if "reading" in own else ()),
+    ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
@@ -139,7 +170,10 @@ def _show(items: list[Any], stream: Any) -> None:
         if isinstance(item, str):
             console.print(_printable(item), soft_wrap=True)
         elif len(item):
-            cells, table = as_text(item), Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0))
+            cells, table = (
+                as_text(item),
+                Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0)),
+            )
             for name in cells:
                 wordy = cells[name].str.contains(r"[A-Za-z]{3}").any()
                 table.add_column(name.replace("_", " "), justify="left" if wordy else "right")

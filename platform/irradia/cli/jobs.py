@@ -37,13 +37,41 @@ def inspect(
 
     found = irradia.inspect(files, output=output, report=report or True, workspace=workspace, **reading)
     record, times = found.record, found.record.table.index
-    data = {"rows": len(times), "step": format_step(record.step), "first": times[0].isoformat(), "last": times[-1].isoformat()}
-    data |= {"site": record.site and asdict(record.site), "columns": list(record.table), "notes": record.notes}
+    data = {
+        "rows": len(times),
+        "step": format_step(record.step),
+        "first": times[0].isoformat(),
+        "last": times[-1].isoformat(),
+    }
+    data |= {
+        "site": record.site and asdict(record.site),
+        "columns": list(record.table),
+        "notes": record.notes,
+    }
     data |= {"coverage": found.coverage, "tests": found.tests, "report": found.report}
-    span = f"{times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}" if record.is_daily else f"{times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M} UTC"
-    shown = [f"{record.name}: {len(times):,} rows, {span}" + (f", at {record.site}." if record.site else "."), *(f"  {note}" for note in record.notes)]
-    shown += ["\nCoverage by month (%)", coverage_text(found.coverage), *(["Quality tests", found.tests] if len(found.tests) else [])]
-    return Reply(data, shown + [f"{label}: {_near(path)}" for label, path in (("Picture", found.report), ("Table", output)) if path])
+    span = (
+        f"{times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}"
+        if record.is_daily
+        else f"{times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M} UTC"
+    )
+    shown = [
+        f"{record.name}: {len(times):,} rows, {span}" + (f", at {record.site}." if record.site else "."),
+        *(f"  {note}" for note in record.notes),
+    ]
+    shown += [
+        "\nCoverage by month (%)",
+        coverage_text(found.coverage),
+        *(["Quality tests", found.tests] if len(found.tests) else []),
+    ]
+    return Reply(
+        data,
+        shown
+        + [
+            f"{label}: {_near(path)}"
+            for label, path in (("Picture", found.report), ("Table", output))
+            if path
+        ],
+    )
 
 
 def compare(
@@ -51,19 +79,33 @@ def compare(
     reading: dict[str, Any],
     task: TaskName = "separation",
     models: Annotated[str | None, Option(help="Only these, as a,b.")] = None,
-    name: Annotated[str | None, Option(help="Register the winner under this name. By default the file's.")] = None,
+    name: Annotated[
+        str | None, Option(help="Register the winner under this name. By default the file's.")
+    ] = None,
     target: Annotated[str | None, Option(help="What to rank on: dni, dhi or kd.")] = None,
     split: Annotated[str, Option(help="days, chronological or years.")] = "days",
     rows: Annotated[str, Option(help="checked, unchecked or with-night.")] = "checked",
     seed: int = 0,
-    settings: Annotated[list[str] | None, Option("--set", metavar="MODEL.OPTION=VALUE", help="As knn-svr.k=50. Repeatable.")] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="MODEL.OPTION=VALUE", help="As knn-svr.k=50. Repeatable.")
+    ] = None,
     jobs: Jobs = None,
     report: Report = None,
     workspace: Workspace = None,
 ) -> Reply:
     """Rank the models on held-out days, track them, and register the winner."""
     protocol: dict[str, Any] = {"task": task, "target": target, "split": split, "rows": rows, "seed": seed}
-    found = irradia.compare(files, models=models, options=_options(settings or []), name=name, jobs=jobs, report=report, workspace=workspace, **protocol, **reading)
+    found = irradia.compare(
+        files,
+        models=models,
+        options=_options(settings or []),
+        name=name,
+        jobs=jobs,
+        report=report,
+        workspace=workspace,
+        **protocol,
+        **reading,
+    )
     return _comparison(found, workspace)
 
 
@@ -92,18 +134,35 @@ def _comparison(found: "Comparison", workspace: Path | None) -> Reply:
 
     table, removed = found.leaderboard, found.exclusions[found.exclusions["rows"] > 0]
     scored = table["status"] == "ok"
-    data = vars(found) | {"leaderboard": table[scored], "registered": found.registered and asdict(found.registered)}
-    data |= {status: table.loc[table["status"] == status, ["model", "note", "run_id"]] for status in ("failed", "declined")}
-    shown = [*filter(None, [found.caveat]), f"{found.target} {f'in {found.unit} ' * bool(found.unit)}on {found.scored_rows:,} held-out rows. * ties with the lowest RMSE."]
+    data = vars(found) | {
+        "leaderboard": table[scored],
+        "registered": found.registered and asdict(found.registered),
+    }
+    data |= {
+        status: table.loc[table["status"] == status, ["model", "note", "run_id"]]
+        for status in ("failed", "declined")
+    }
+    shown = [
+        *filter(None, [found.caveat]),
+        f"{found.target} {f'in {found.unit} ' * bool(found.unit)}on {found.scored_rows:,} held-out rows. * ties with the lowest RMSE.",
+    ]
     shown += [leaderboard_text(table, task_named(found.task).headline)]
     for (status, note), models in table[table["note"] != ""].groupby(["status", "note"], sort=False)["model"]:
         shown.append(f"{', '.join(models)}{'' if status == 'ok' else ' ' + status}: {note}")
-    shown.append("Quality tests removed " + ("; ".join(f"{count:,} rows for {test}" for test, count in removed.to_numpy()) or "no rows") + ".")
+    shown.append(
+        "Quality tests removed "
+        + ("; ".join(f"{count:,} rows for {test}" for test, count in removed.to_numpy()) or "no rows")
+        + "."
+    )
     shown += [*found.advice, "", found.reason]
     there = f" --workspace {shlex.quote(str(workspace))}" if workspace else ""
     if entry := found.registered:
         model = shlex.quote(entry.name if entry.alias == "champion" else f"{entry.name}/{entry.version}")
-        shown += [entry.message, f"Report: {_near(found.report)}", f"Next:   irradia predict {model} FILE --output estimates.csv{there}"]
+        shown += [
+            entry.message,
+            f"Report: {_near(found.report)}",
+            f"Next:   irradia predict {model} FILE --output estimates.csv{there}",
+        ]
     else:
         shown.append(f"Report: {_near(found.report)}")
     return Reply(data, [*shown, f"MLflow: irradia ui{there}"])
@@ -114,27 +173,57 @@ def predict(
     files: Files,
     reading: dict[str, Any],
     output: Annotated[Path, Option(help="The file to write.", show_default=False)],
-    format: Annotated[str | None, Option(help="csv, parquet, sam, epw or pvsyst. By default from the suffix.")] = None,
+    format: Annotated[
+        str | None, Option(help="csv, parquet, sam, epw or pvsyst. By default from the suffix.")
+    ] = None,
     year: Annotated[int | None, Option(help="The one year to write as a weather file.")] = None,
-    keep_measured: Annotated[bool, Option("--keep-measured", help="Keep good measurements, and mark each row's source.")] = False,
-    sensor_uncertainty: Annotated[float | None, Option(help="Half-width of the sensors' 80% interval, in percent.")] = None,
-    spectral_response: Annotated[Path | None, Option(help="A file of responses for the mismatch factor.")] = None,
+    keep_measured: Annotated[
+        bool, Option("--keep-measured", help="Keep good measurements, and mark each row's source.")
+    ] = False,
+    sensor_uncertainty: Annotated[
+        float | None, Option(help="Half-width of the sensors' 80% interval, in percent.")
+    ] = None,
+    spectral_response: Annotated[
+        Path | None, Option(help="A file of responses for the mismatch factor.")
+    ] = None,
     workspace: Workspace = None,
 ) -> Reply:
     """Estimate with a model, and write the series."""
-    extras: dict[str, Any] = {"keep_measured": keep_measured, "sensor_uncertainty": sensor_uncertainty, "spectral_response": spectral_response}
-    made = irradia.predict(model, files, output=output, format=format, year=year, workspace=workspace, **extras, **reading)
-    data = {"model": made.model, "rows": len(made.table), "files": made.files, "notes": made.notes} | made.figures | made.totals
+    extras: dict[str, Any] = {
+        "keep_measured": keep_measured,
+        "sensor_uncertainty": sensor_uncertainty,
+        "spectral_response": spectral_response,
+    }
+    made = irradia.predict(
+        model, files, output=output, format=format, year=year, workspace=workspace, **extras, **reading
+    )
+    data = (
+        {"model": made.model, "rows": len(made.table), "files": made.files, "notes": made.notes}
+        | made.figures
+        | made.totals
+    )
     shown: list[Any] = []
     for period, totals in made.totals.items():
         if len(totals) <= 36 or period == "annual":
-            shown += [f"{period.capitalize()} totals in {made.figures['totals_unit']}; a total needs 80% coverage.", totals.assign(coverage=totals["coverage"].map("{:.0%}".format))]
-    return Reply(data, [*shown, *made.notes, f"{made.model} estimated {len(made.table):,} rows. Wrote {', '.join(map(str, made.files))}."])
+            shown += [
+                f"{period.capitalize()} totals in {made.figures['totals_unit']}; a total needs 80% coverage.",
+                totals.assign(coverage=totals["coverage"].map("{:.0%}".format)),
+            ]
+    return Reply(
+        data,
+        [
+            *shown,
+            *made.notes,
+            f"{made.model} estimated {len(made.table):,} rows. Wrote {', '.join(map(str, made.files))}.",
+        ],
+    )
 
 
 def run(
     study: Annotated[Path, Argument(help="The study's TOML file.", show_default=False)],
-    data: Annotated[Path | None, Option(help="The folder that its data paths start from. By default its own.")] = None,
+    data: Annotated[
+        Path | None, Option(help="The folder that its data paths start from. By default its own.")
+    ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to work on.")] = None,
     workspace: Workspace = None,
@@ -144,7 +233,20 @@ def run(
     board = found.leaderboard
     shown: list[Any] = [found.name, found.description, ""]
     for title, table in found.tables.items():
-        shown += [title, table.T if table.index.name == "station" and len(table.columns) > len(table) else table]
+        shown += [
+            title,
+            table.T if table.index.name == "station" and len(table.columns) > len(table) else table,
+        ]
     shown += ["Mean ranks by RMSE, and a paired test over stations against the first", found.ranks]
-    shown += [f"{row.model} {row.status} at {row.station}: {row.note}" for row in board[board["status"] != "ok"].itertuples()]
-    return Reply(vars(found), [*shown, *found.registered, f"Study {found.study}: {found.reused:,} of {found.fits:,} fits were reused."])
+    shown += [
+        f"{row.model} {row.status} at {row.station}: {row.note}"
+        for row in board[board["status"] != "ok"].itertuples()
+    ]
+    return Reply(
+        vars(found),
+        [
+            *shown,
+            *found.registered,
+            f"Study {found.study}: {found.reused:,} of {found.fits:,} fits were reused.",
+        ],
+    )

@@ -1,6 +1,7 @@
 """The `irradia` command. Nothing heavy is imported until a command runs."""
 
 import os
+import signal
 from typing import Annotated
 
 import typer
@@ -13,9 +14,22 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 registry = typer.Typer(no_args_is_help=True, help="List, show, promote and roll back registered models.")
 plugin = typer.Typer(no_args_is_help=True, help="List, write and check plugins.")
 
-for function in (jobs.demo, jobs.inspect, jobs.compare, jobs.predict, jobs.run, management.models, management.runs, management.ui, management.serve):
+for function in (
+    jobs.demo,
+    jobs.inspect,
+    jobs.compare,
+    jobs.predict,
+    jobs.run,
+    management.models,
+    management.runs,
+    management.ui,
+    management.serve,
+):
     app.command()(command(function))
-for group, name, verbs in ((registry, "registry", ("list", "show", "promote", "rollback")), (plugin, "plugin", ("list", "new", "check"))):
+for group, name, verbs in (
+    (registry, "registry", ("list", "show", "promote", "rollback")),
+    (plugin, "plugin", ("list", "new", "check")),
+):
     app.add_typer(group, name=name)
     for verb in verbs:
         group.command(verb)(command(getattr(management, f"{name}_{verb}")))
@@ -28,11 +42,16 @@ def _print_version(asked: bool) -> None:
 
 
 @app.callback()
-def _root(version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")] = False) -> None:
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
     """Find the best solar-radiation model for a site, see the evidence, and put it to work."""
 
 
 def main() -> None:
     # Irradia's matrices are small, and OpenBLAS's idle threads would spin on the cores that real work needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that runs are closed and files cleared
     app()

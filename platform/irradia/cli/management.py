@@ -23,25 +23,46 @@ def models(task: Annotated[str | None, Option(help="Only this task's.")] = None)
     return Reply({"models": table}, [table[["model", "task", "ready", "default", "description"]], legend])
 
 
-def runs(study: Study = None, limit: Annotated[int, Option(min=1, max=50_000)] = 50, workspace: Workspace = None) -> Reply:
+def runs(
+    study: Study = None, limit: Annotated[int, Option(min=1, max=50_000)] = 50, workspace: Workspace = None
+) -> Reply:
     """List the latest runs."""
     table = irradia.runs(study=study, limit=limit, workspace=workspace)
     return Reply({"runs": table}, [table if len(table) else "There are no runs."])
 
 
-def ui(announce: Callable[[Reply], None], study: Study = None, port: Port = 5000, workspace: Workspace = None) -> None:
+def ui(
+    announce: Callable[[Reply], None], study: Study = None, port: Port = 5000, workspace: Workspace = None
+) -> None:
     """Open MLflow on the latest study's comparison."""
     with suppress(KeyboardInterrupt):
-        irradia.ui(study=study, port=port, workspace=workspace, on_ready=lambda url: announce(Reply({"url": url}, [f"Open {url}"])))
+        irradia.ui(
+            study=study,
+            port=port,
+            workspace=workspace,
+            on_ready=lambda url: announce(Reply({"url": url}, [f"Open {url}"])),
+        )
 
 
-def serve(model: ModelName, announce: Callable[[Reply], None], port: Port = 8000, workspace: Workspace = None) -> None:
+def serve(
+    model: ModelName, announce: Callable[[Reply], None], port: Port = 8000, workspace: Workspace = None
+) -> None:
     """Serve a model: a web page at /, and MLflow's /invocations and /ping."""
     with suppress(KeyboardInterrupt):
-        irradia.serve(model, port=port, workspace=workspace, on_ready=lambda url: announce(Reply({"url": url}, [f"Serving {model} at {url}. Ctrl-C stops it."])))
+        irradia.serve(
+            model,
+            port=port,
+            workspace=workspace,
+            on_ready=lambda url: announce(
+                Reply({"url": url}, [f"Serving {model} at {url}. Ctrl-C stops it."])
+            ),
+        )
 
 
-def registry_list(name: Annotated[str | None, Argument(help="Only this model's versions.")] = None, workspace: Workspace = None) -> Reply:
+def registry_list(
+    name: Annotated[str | None, Argument(help="Only this model's versions.")] = None,
+    workspace: Workspace = None,
+) -> Reply:
     """List the registered versions."""
     table = irradia.versions(name, workspace=workspace)
     return Reply({"versions": table}, [table if len(table) else "Nothing is registered."])
@@ -55,7 +76,11 @@ def registry_show(model: Version, workspace: Workspace = None) -> Reply:
 
 def _in_a_line(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {item:.6g}" if isinstance(item, float) else f"{key} {item}" for key, item in value.items() if item is not None)
+        return ", ".join(
+            f"{key} {item:.6g}" if isinstance(item, float) else f"{key} {item}"
+            for key, item in value.items()
+            if item is not None
+        )
     return ", ".join(value) if isinstance(value, list) else str(value)
 
 
@@ -79,15 +104,27 @@ def plugin_list() -> Reply:
     return Reply({"plugins": table}, [table])
 
 
-def plugin_new(name: Annotated[Path, Argument(help="The folder to write, which also names the model.")]) -> Reply:
+def plugin_new(
+    name: Annotated[Path, Argument(help="The folder to write, which also names the model.")],
+) -> Reply:
     """Write a plugin package that works as it is."""
     folder = irradia.new_plugin(name)
-    steps = [f"pip install -e {shlex.quote(str(folder.resolve()))}", f"irradia plugin check {folder.name}", f"irradia compare FILE --models {folder.name},dirint"]
-    return Reply({"folder": folder, "model": folder.name}, [f"Wrote {folder}. Next:", *(f"  {step}" for step in steps)])
+    steps = [
+        f"pip install -e {shlex.quote(str(folder.resolve()))}",
+        f"irradia plugin check {folder.name}",
+        f"irradia compare FILE --models {folder.name},dirint",
+    ]
+    return Reply(
+        {"folder": folder, "model": folder.name}, [f"Wrote {folder}. Next:", *(f"  {step}" for step in steps)]
+    )
 
 
 def plugin_check(name: Annotated[str, Argument(help="A plugin, its package or one model.")]) -> Reply:
     """Run the model contract on a plugin."""
     table = irradia.check_plugin(name)
     failed = int((table["result"] == "failed").sum())
-    return Reply({"checks": table, "passed": not failed}, [table, f"{failed} checks failed." if failed else "No check failed."], int(bool(failed)))
+    return Reply(
+        {"checks": table, "passed": not failed},
+        [table, f"{failed} checks failed." if failed else "No check failed."],
+        int(bool(failed)),
+    )

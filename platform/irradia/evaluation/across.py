@@ -22,7 +22,16 @@ def mean_ranks(leaderboard: pd.DataFrame) -> pd.DataFrame:
     ranks = rmse.rank(axis=1, na_option="bottom").mean().sort_values()
     ratios = np.log(rmse.div(rmse[ranks.index[0]], axis=0))
     differences = {model: ratios[model].dropna() for model in ranks.index}
-    tests = {model: wilcoxon(d).pvalue if len(d) > 1 and d.any() else np.nan for model, d in differences.items()}
+    tests = {
+        model: wilcoxon(d).pvalue if len(d) > 1 and d.any() else np.nan for model, d in differences.items()
+    }
     ties = station_by_model(leaderboard, "ties_with_best").sum().astype(int)
-    table = pd.DataFrame({"mean_rank": ranks, "rmse_over_best": np.exp(ratios.mean()), "p_value": pd.Series(tests), "best_or_tied_at": ties})
+    table = pd.DataFrame(
+        {
+            "mean_rank": ranks,
+            "rmse_over_best": np.exp(ratios.mean()),
+            "p_value": pd.Series(tests),
+            "best_or_tied_at": ties,
+        }
+    )
     return table.loc[ranks.index].rename_axis("model")

@@ -29,8 +29,22 @@ def fingerprint(dataset: Dataset, candidate: Candidate) -> str:
     data = dataset.training(candidate)
     # The features' own values stand for the code of whichever plugins made them.
     digest = hashlib.sha256(pd.util.hash_pandas_object(data.frame).to_numpy().tobytes())
-    models = [(c.model.name, c.options, c.plugin, c.plugin and code_digest(c.plugin.module)) for c in (candidate, *candidate.members)]
-    digest.update(repr((FORMAT, dataset.digest, str(dataset.protocol), models, code_digest("irradia"), library_versions())).encode())
+    models = [
+        (c.model.name, c.options, c.plugin, c.plugin and code_digest(c.plugin.module))
+        for c in (candidate, *candidate.members)
+    ]
+    digest.update(
+        repr(
+            (
+                FORMAT,
+                dataset.digest,
+                str(dataset.protocol),
+                models,
+                code_digest("irradia"),
+                library_versions(),
+            )
+        ).encode()
+    )
     return digest.hexdigest()
 
 

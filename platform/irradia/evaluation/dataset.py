@@ -52,10 +52,18 @@ class Dataset:
         """`predicted` has a row for each tested row."""
         rows, frame = self.tested, self.frame[list(self.protocol.task.own_features)]
         whole = rows.all()
-        return HeldOut(predicted, self.truth if whole else self.truth[rows], frame if whole else frame[rows], self.scored[rows], self.protocol.target)
+        return HeldOut(
+            predicted,
+            self.truth if whole else self.truth[rows],
+            frame if whole else frame[rows],
+            self.scored[rows],
+            self.protocol.target,
+        )
 
 
-def prepare(name: str, record: Record, protocol: Protocol, candidates: list[Candidate], catalogue: Catalogue) -> Dataset:
+def prepare(
+    name: str, record: Record, protocol: Protocol, candidates: list[Candidate], catalogue: Catalogue
+) -> Dataset:
     task = protocol.task
     record = task.accept(record)
     features = Features(record, task.inputs, catalogue.features)
@@ -70,12 +78,22 @@ def prepare(name: str, record: Record, protocol: Protocol, candidates: list[Cand
     entrants, declined, failed, complete = [], {}, {}, rows.copy()
     for candidate in candidates:
         try:
-            reason = next(filter(None, (c.model.declines and c.model.declines(summary) for c in (candidate, *candidate.members))), None)
+            reason = next(
+                filter(
+                    None,
+                    (c.model.declines and c.model.declines(summary) for c in (candidate, *candidate.members)),
+                ),
+                None,
+            )
             present = {} if reason else {n: np.isfinite(features[n]) for n in candidate.feature_names()}
         except (Exception, SystemExit) as error:
             failed[candidate.label] = describe(error)
             continue
-        scarce = [n for n in candidate.required_features() if not reason and (present[n] & rows).sum() < _LEAST_PRESENT * rows.sum()]
+        scarce = [
+            n
+            for n in candidate.required_features()
+            if not reason and (present[n] & rows).sum() < _LEAST_PRESENT * rows.sum()
+        ]
         if reason or scarce:
             declined[candidate.label] = reason or f"it needs {scarce[0]}, which too many rows lack"
             continue
@@ -111,10 +129,16 @@ def prepare(name: str, record: Record, protocol: Protocol, candidates: list[Cand
 def leave_one_out(datasets: list[Dataset]) -> list[Dataset]:
     """Each station as the test, with all the others as the training rows."""
     if len(datasets) < 2 or len({(d.record.step, tuple(d.truth.columns)) for d in datasets}) > 1:
-        raise IrradiaError("Leaving one station out needs two or more stations with the same step and the same targets.")
-    frame, truth = (pd.concat([getattr(d, part) for d in datasets], join="inner") for part in ("frame", "truth"))
+        raise IrradiaError(
+            "Leaving one station out needs two or more stations with the same step and the same targets."
+        )
+    frame, truth = (
+        pd.concat([getattr(d, part) for d in datasets], join="inner") for part in ("frame", "truth")
+    )
     station = np.repeat(np.arange(len(datasets)), [len(d.frame) for d in datasets])
-    absent = {label: f"at {d.name}, {why}" for d in datasets for label, why in (d.declined | d.failed).items()}
+    absent = {
+        label: f"at {d.name}, {why}" for d in datasets for label, why in (d.declined | d.failed).items()
+    }
     return [
         replace(
             dataset,

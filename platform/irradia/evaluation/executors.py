@@ -16,7 +16,9 @@ from irradia.errors import IrradiaError, describe
 from irradia.evaluation.units import Result, Unit, work
 from irradia.extension.catalogue import code_digest, installed
 
-Executor = Callable[[Sequence[Unit]], Iterator[tuple[int, Result]]]  # results as they come, by the unit's place
+Executor = Callable[
+    [Sequence[Unit]], Iterator[tuple[int, Result]]
+]  # results as they come, by the unit's place
 
 _CRASHED = "its process died, from a crash in compiled code or for lack of memory"
 _WORTH_WORKERS = 20_000  # training rows over all costly units; starting workers takes seconds
@@ -32,7 +34,11 @@ def local(jobs: int | None) -> Executor:
     workers = jobs or min(joblib.cpu_count(), 8)
 
     def execute(units: Sequence[Unit]) -> Iterator[tuple[int, Result]]:
-        costly = [unit for unit in units if unit.candidate.model.flexibility in ("anchored", "high") and not unit.members]
+        costly = [
+            unit
+            for unit in units
+            if unit.candidate.model.flexibility in ("anchored", "high") and not unit.members
+        ]
         foreign = any(unit.candidate.plugin and unit.candidate.plugin.package != "irradia" for unit in units)
         small = sum(unit.fold.train.sum() for unit in costly) < _WORTH_WORKERS and not foreign
         if workers == 1 or (jobs is None and small):
@@ -97,11 +103,15 @@ def cluster(address: str, plugins: set[str]) -> Iterator[Executor]:
     try:
         import distributed
     except ImportError:
-        raise IrradiaError("--scheduler needs Dask. Install Irradia with its extra: pip install '.[cluster]'.") from None
+        raise IrradiaError(
+            "--scheduler needs Dask. Install Irradia with its extra: pip install '.[cluster]'."
+        ) from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise IrradiaError(f"No Dask scheduler answers at {address} ({describe(error)}). Start one, or leave out --scheduler.") from None
+        raise IrradiaError(
+            f"No Dask scheduler answers at {address} ({describe(error)}). Start one, or leave out --scheduler."
+        ) from None
 
     def execute(units: Sequence[Unit]) -> Iterator[tuple[int, Result]]:
         queue, running, places = list(enumerate(units))[::-1], distributed.as_completed(loop=client.loop), {}
@@ -118,7 +128,9 @@ def cluster(address: str, plugins: set[str]) -> Iterator[Executor]:
             except distributed.KilledWorker:
                 result = Result(error=_CRASHED)
             except Exception as error:
-                raise IrradiaError(f"The cluster at {address} failed ({describe(error)}). Run the study again to resume it.") from error
+                raise IrradiaError(
+                    f"The cluster at {address} failed ({describe(error)}). Run the study again to resume it."
+                ) from error
             yield places[future.key], result
 
     with client:
@@ -130,7 +142,9 @@ def _check_workers(client: Any, address: str, plugins: set[str]) -> None:
     try:
         client.wait_for_workers(1, timeout=20)
     except TimeoutError:
-        raise IrradiaError(f"The scheduler at {address} has no workers. Start some with `dask worker {address}`.") from None
+        raise IrradiaError(
+            f"The scheduler at {address} has no workers. Start some with `dask worker {address}`."
+        ) from None
 
     def report() -> dict[str, str]:  # sent by value, so that it also runs where Irradia is absent
         try:
@@ -143,4 +157,6 @@ def _check_workers(client: Any, address: str, plugins: set[str]) -> None:
     for worker, there in client.run(report).items():
         if wrong := [plugin for plugin in sorted(plugins) if there.get(plugin) != here.get(plugin)]:
             state = "has other code for" if wrong[0] in there else "lacks"
-            raise IrradiaError(f"The worker {worker} {state} the plugin {wrong[0]}. Install the same version there, and restart it.")
+            raise IrradiaError(
+                f"The worker {worker} {state} the plugin {wrong[0]}. Install the same version there, and restart it."
+            )

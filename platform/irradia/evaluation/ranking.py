@@ -34,7 +34,10 @@ class Ranking:
 def target_values(outcome: Outcome, held_out: HeldOut) -> tuple[np.ndarray, np.ndarray]:
     """Predicted and measured values of the ranked quantity: a row for each scored row, a column for each output."""
     task, rows = outcome.dataset.protocol.task, held_out.scored
-    predicted, measured = (task.quantity(t, held_out.frame, held_out.target).to_numpy()[rows] for t in (held_out.predicted, held_out.truth))
+    predicted, measured = (
+        task.quantity(t, held_out.frame, held_out.target).to_numpy()[rows]
+        for t in (held_out.predicted, held_out.truth)
+    )
     return predicted.reshape(rows.sum(), -1), measured.reshape(rows.sum(), -1)
 
 
@@ -44,7 +47,9 @@ def rank(outcome: Outcome, catalogue: Catalogue, baseline: str | None) -> Rankin
     entrants = [c for c in dataset.candidates if c.label in outcome.predicted and not c.hidden]
     if not entrants:
         reasons = "; ".join(f"{label}: {why}" for label, why in (outcome.failed | dataset.declined).items())
-        raise IrradiaError(f"No model could be scored on {dataset.record.name}. {reasons}. Choose others with --models.")
+        raise IrradiaError(
+            f"No model could be scored on {dataset.record.name}. {reasons}. Choose others with --models."
+        )
     days = dataset.days[dataset.tested & dataset.scored]
     day, months = np.unique(days, return_inverse=True)[1], months_of(days)
     missing = 1 - season_coverage(dataset.days)
@@ -52,15 +57,24 @@ def rank(outcome: Outcome, catalogue: Catalogue, baseline: str | None) -> Rankin
     for candidate in entrants:
         held_out = dataset.held_out(outcome.predicted[candidate.label])
         predicted, measured = target_values(outcome, held_out)
-        row: dict[str, Any] = {"model": candidate.label, "status": "ok"} | common_scores(predicted.ravel(), measured.ravel())
+        row: dict[str, Any] = {"model": candidate.label, "status": "ok"} | common_scores(
+            predicted.ravel(), measured.ravel()
+        )
         row["monthly_bias"] = monthly_bias((predicted - measured).mean(axis=1), months)
         expected = row["rmse"] * (1 + task.season_handicap.get(candidate.model.flexibility, 0) * missing)
         row["score"] = float(np.sqrt(expected**2 + task.monthly_bias_weight * row["monthly_bias"] ** 2))
-        row |= task.metrics(held_out) | _plugin_scores(catalogue, task.name, predicted.ravel(), measured.ravel(), warnings)
-        row |= {key: outcome.facts[candidate.label].get(key) for key in ("fit_seconds", "predict_seconds", "size_kb")}
+        row |= task.metrics(held_out) | _plugin_scores(
+            catalogue, task.name, predicted.ravel(), measured.ravel(), warnings
+        )
+        row |= {
+            key: outcome.facts[candidate.label].get(key)
+            for key in ("fit_seconds", "predict_seconds", "size_kb")
+        }
         rows.append(row | {"flexibility": candidate.model.flexibility, "note": _note(outcome, candidate)})
         daily_loss.append(np.bincount(day, ((predicted - measured) ** 2).mean(axis=1)))
-    table = pd.DataFrame(rows).assign(**_resampled(np.array(daily_loss), np.bincount(day), dataset.protocol.seed))
+    table = pd.DataFrame(rows).assign(
+        **_resampled(np.array(daily_loss), np.bincount(day), dataset.protocol.seed)
+    )
     if baseline in outcome.predicted:
         predicted, measured = target_values(outcome, dataset.held_out(outcome.predicted[baseline]))
         table["skill"] = 1 - table["rmse"] / np.sqrt(np.mean((predicted - measured) ** 2))
@@ -75,7 +89,9 @@ def rank(outcome: Outcome, catalogue: Catalogue, baseline: str | None) -> Rankin
     return Ranking(table.reset_index(drop=True), reason, list(dict.fromkeys(warnings)))
 
 
-def _plugin_scores(catalogue: Catalogue, task: str, predicted: np.ndarray, measured: np.ndarray, warnings: list[str]) -> dict[str, float]:
+def _plugin_scores(
+    catalogue: Catalogue, task: str, predicted: np.ndarray, measured: np.ndarray, warnings: list[str]
+) -> dict[str, float]:
     scores = {}
     for metric in catalogue.metrics.values():
         try:
@@ -83,7 +99,11 @@ def _plugin_scores(catalogue: Catalogue, task: str, predicted: np.ndarray, measu
                 scores[metric.name] = float(metric.compute(predicted.copy(), measured.copy()))
         except Exception as error:
             warnings.append(f"The metric '{metric.name}' failed and is left out: {describe(error)}")
-    return {name: value for name, value in scores.items() if name not in ("rmse", "mae", "mbe", "score", "model", "status")}
+    return {
+        name: value
+        for name, value in scores.items()
+        if name not in ("rmse", "mae", "mbe", "score", "model", "status")
+    }
 
 
 def _resampled(daily_loss: np.ndarray, rows_per_day: np.ndarray, seed: int) -> dict[str, np.ndarray]:
@@ -100,7 +120,11 @@ def _resampled(daily_loss: np.ndarray, rows_per_day: np.ndarray, seed: int) -> d
 def _note(outcome: Outcome, candidate: Candidate) -> str:
     facts, site = outcome.facts[candidate.label], outcome.dataset.record.place
     notes = [f"fitted on a sample of {facts['sampled_rows']:,} rows"] if "sampled_rows" in facts else []
-    if any(site.distance_km(seen) < _SEEN_KM for c in (candidate, *candidate.members) for seen in c.model.pretrained_at):
+    if any(
+        site.distance_km(seen) < _SEEN_KM
+        for c in (candidate, *candidate.members)
+        for seen in c.model.pretrained_at
+    ):
         notes.append("pretrained at this site, so its scores may flatter")
     return "; ".join([*notes, *filter(None, [facts.get("unsaveable")])])
 
@@ -111,7 +135,9 @@ def _reason(table: pd.DataFrame, missing: float) -> str:
         return f"{winner['model']} is the only model scored."
     if winner["model"] == closest["model"]:
         ties = [name for name in table["model"][table["ties_with_best"]] if name != winner["model"]]
-        return f"{winner['model']} wins with the lowest held-out RMSE" + (f"; {', '.join(ties[:3])} cannot be told from it." if ties else ".")
+        return f"{winner['model']} wins with the lowest held-out RMSE" + (
+            f"; {', '.join(ties[:3])} cannot be told from it." if ties else "."
+        )
     if missing > 0.05 and winner["flexibility"] != closest["flexibility"]:
         return (
             f"{winner['model']} wins although {closest['model']} has the lower RMSE: the measurements stand for only "

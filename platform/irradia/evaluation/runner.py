@@ -32,7 +32,9 @@ class Outcome:
 
 
 class Runner:
-    def __init__(self, datasets: list[Dataset], executor: Executor, progress: Progress, cache: Cache | None = None) -> None:
+    def __init__(
+        self, datasets: list[Dataset], executor: Executor, progress: Progress, cache: Cache | None = None
+    ) -> None:
         self._datasets, self._executor, self._progress, self._cache = datasets, executor, progress, cache
         self._results: dict[_Place, Result] = {}
         self._fingerprints: dict[tuple[int, str], str] = {}
@@ -75,7 +77,9 @@ class Runner:
     def _units(self, station: int, candidate: Candidate, folds: dict[str, Fold]) -> dict[_Place, Unit]:
         data = self._datasets[station].training(candidate)
         return {
-            (station, candidate.label, name): Unit(candidate, data, fold, self._key(station, candidate, name), name in ("0", "all"))
+            (station, candidate.label, name): Unit(
+                candidate, data, fold, self._key(station, candidate, name), name in ("0", "all")
+            )
             for name, fold in folds.items()
         }
 
@@ -83,7 +87,10 @@ class Runner:
         for place, unit in units.items():
             if self._cache is not None and (result := self._cache.get(unit.key)):
                 self._results[place] = result
-        places = sorted((p for p in units if p not in self._results), key=lambda p: _COST[units[p].candidate.model.flexibility])
+        places = sorted(
+            (p for p in units if p not in self._results),
+            key=lambda p: _COST[units[p].candidate.model.flexibility],
+        )
         self._progress(len(self._results), self.total)
         for n, result in self._executor([units[place] for place in places]) if places else ():
             self._results[places[n]] = result
@@ -105,20 +112,31 @@ class Runner:
         outer = {m.label: self._gathered(station, m.label, self._outer(station, m)) for m in stack.members}
         for n, fold in enumerate(dataset.folds):
             place = (station, stack.label, str(n))
-            inner = {m.label: self._gathered(station, m.label, self._inner(station, n)) for m in stack.members}
-            errors = [f"its member {label} failed: {e}" for label, e in [*outer.items(), *inner.items()] if isinstance(e, str)]
+            inner = {
+                m.label: self._gathered(station, m.label, self._inner(station, n)) for m in stack.members
+            }
+            errors = [
+                f"its member {label} failed: {e}"
+                for label, e in [*outer.items(), *inner.items()]
+                if isinstance(e, str)
+            ]
             if errors:
                 self._results[place] = Result(error=errors[0])
                 continue
             tested = {label: table[fold.test[dataset.tested]] for label, table in outer.items()}
             quantity = quantity_of(stack, task)
-            members = member_table(task, inner, data.frame[fold.train], quantity), member_table(task, tested, data.frame[fold.test], quantity)
+            members = (
+                member_table(task, inner, data.frame[fold.train], quantity),
+                member_table(task, tested, data.frame[fold.test], quantity),
+            )
             yield place, Unit(stack, data, fold, self._key(station, stack, str(n)), members=members)
 
     def _outcome(self, station: int) -> Outcome:
         dataset = self._datasets[station]
         outcome = Outcome(dataset, failed=dict(dataset.failed))
-        for candidate in {c.label: c for entrant in dataset.candidates for c in (entrant, *entrant.members)}.values():
+        for candidate in {
+            c.label: c for entrant in dataset.candidates for c in (entrant, *entrant.members)
+        }.values():
             folds = self._outer(station, candidate)
             predicted = self._gathered(station, candidate.label, folds)
             if isinstance(predicted, str):
@@ -144,6 +162,8 @@ def refit(outcome: Outcome, candidate: Candidate) -> Fitted:
         return fit(candidate, data, with_fallback=True)
     tested = data.rows(dataset.tested)
     estimates = {member.label: outcome.predicted[member.label] for member in candidate.members}
-    fitted = fit(candidate, tested, members=member_table(task, estimates, tested.frame, quantity_of(candidate, task)))
+    fitted = fit(
+        candidate, tested, members=member_table(task, estimates, tested.frame, quantity_of(candidate, task))
+    )
     fitted.members = [refit(outcome, member) for member in candidate.members]
     return fitted

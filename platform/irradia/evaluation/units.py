@@ -24,7 +24,9 @@ class Unit:
     fold: Fold
     key: str  # equal keys give equal results
     measure_size: bool = False
-    members: tuple[pd.DataFrame, pd.DataFrame] | None = None  # a stack's inputs, on the training and the test rows
+    members: tuple[pd.DataFrame, pd.DataFrame] | None = (
+        None  # a stack's inputs, on the training and the test rows
+    )
 
 
 @dataclass
@@ -55,7 +57,11 @@ def _fit_and_predict(unit: Unit) -> Result:
     ready = time.perf_counter()
     frame = data.frame[unit.fold.test]
     predicted = fitted.estimate(data.task, frame, on_test)
-    facts: dict[str, Any] = {"fit_seconds": ready - began, "predict_seconds": time.perf_counter() - ready, "tuned": fitted.tuned}
+    facts: dict[str, Any] = {
+        "fit_seconds": ready - began,
+        "predict_seconds": time.perf_counter() - ready,
+        "tuned": fitted.tuned,
+    }
     predicted = data.task.conform(predicted, data.truth)
     if 0 < fitted.rows < unit.fold.train.sum():
         facts["sampled_rows"] = fitted.rows

@@ -15,7 +15,9 @@ def _sunshine_fraction(f: Features) -> np.ndarray:
 
 
 def _temp_mean(f: Features) -> np.ndarray:
-    return np.where(np.isnan(f["temp_air_mean"]), (f["temp_air_max"] + f["temp_air_min"]) / 2, f["temp_air_mean"])
+    return np.where(
+        np.isnan(f["temp_air_mean"]), (f["temp_air_max"] + f["temp_air_min"]) / 2, f["temp_air_mean"]
+    )
 
 
 def _other_day(f: Features, name: str, days: int) -> np.ndarray:
@@ -28,7 +30,9 @@ def _temp_fall(f: Features) -> np.ndarray:
 
 
 def _sky_signal(f: Features) -> np.ndarray:
-    by_temperature = np.clip((0.16 * np.sqrt(f["temp_range"]) - 0.25) / 0.5, 0, 1)  # Hargreaves, through FAO's Ångström
+    by_temperature = np.clip(
+        (0.16 * np.sqrt(f["temp_range"]) - 0.25) / 0.5, 0, 1
+    )  # Hargreaves, through FAO's Ångström
     return np.where(np.isnan(f["sunshine_fraction"]), by_temperature, f["sunshine_fraction"])
 
 
@@ -53,7 +57,12 @@ FEATURES = [
         ("sunshine_month", lambda f: _around(f, "sunshine_fraction", 15), 15, "Mean fraction over 31 days"),
         ("temp_mean", _temp_mean, 0, "temp_air_mean, or else the middle of the extremes"),
         ("temp_month", lambda f: _around(f, "temp_mean", 15), 15, "Mean temp_mean over 31 days"),
-        ("temp_range", lambda f: np.maximum(f["temp_air_max"] - f["temp_air_min"], 0), 0, "Maximum less minimum"),
+        (
+            "temp_range",
+            lambda f: np.maximum(f["temp_air_max"] - f["temp_air_min"], 0),
+            0,
+            "Maximum less minimum",
+        ),
         ("temp_fall", _temp_fall, 1, "Maximum less the mean of today's and tomorrow's minima"),
         ("temp_fall_month", lambda f: _around(f, "temp_fall", 15), 16, "Mean temp_fall over 31 days"),
         (

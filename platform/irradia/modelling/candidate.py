@@ -27,7 +27,9 @@ class Candidate:
         estimator = make(**{**self.model.options, **(tuned or {}), **self.options})
         if hasattr(estimator, "get_params"):
             parameters = estimator.get_params().items()
-            estimator.set_params(**{k: seed for k, v in parameters if k.endswith("random_state") and v is None})
+            estimator.set_params(
+                **{k: seed for k, v in parameters if k.endswith("random_state") and v is None}
+            )
         elif getattr(estimator, "random_state", 0) is None:
             estimator.random_state = seed
         return estimator
@@ -37,7 +39,10 @@ class Candidate:
         return list(dict.fromkeys(own + [name for member in self.members for name in member.feature_names()]))
 
     def required_features(self) -> list[str]:
-        return [*self.model.features, *(name for member in self.members for name in member.required_features())]
+        return [
+            *self.model.features,
+            *(name for member in self.members for name in member.required_features()),
+        ]
 
 
 def from_catalogue(

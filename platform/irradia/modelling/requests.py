@@ -22,24 +22,39 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[str]]
     try:
         rows = pd.DataFrame(request).rename(columns=lambda name: str(name).strip())
     except (ValueError, TypeError) as error:
-        raise IrradiaError(f"The request is not a table ({describe(error)}). Send rows with named columns.") from None
+        raise IrradiaError(
+            f"The request is not a table ({describe(error)}). Send rows with named columns."
+        ) from None
     if isinstance(rows.index, pd.DatetimeIndex) and not {"time", "date"} & set(rows):
         rows = rows.rename_axis(predictor.task.stamp_name).reset_index()
     key = next((name for name in (predictor.task.stamp_name, "time", "date") if name in rows), None)
     if key is None or rows.empty or not rows.columns.is_unique:
-        raise IrradiaError(f"Send one or more rows, with one '{predictor.task.stamp_name}' column and one for each input.")
+        raise IrradiaError(
+            f"Send one or more rows, with one '{predictor.task.stamp_name}' column and one for each input."
+        )
     rows = rows.reset_index(drop=True)
     stamps = _stamps(rows[key], dates=predictor.task.stamp_name == "date")
-    inputs = pd.DataFrame({name: _numbers(rows[name]) for name in predictor.task.carried if name in rows}, index=rows.index)
+    inputs = pd.DataFrame(
+        {name: _numbers(rows[name]) for name in predictor.task.carried if name in rows}, index=rows.index
+    )
     if inputs.columns.empty:
         raise IrradiaError(f"The request has none of the model's inputs: {', '.join(predictor.task.inputs)}.")
-    places = pd.DataFrame({option: _numbers(rows[name]) for name, option in _COORDINATES.items() if name in rows}, index=rows.index)
-    groups = [group for _, group in places.groupby(list(places), dropna=False)] if len(places.columns) else [places]
+    places = pd.DataFrame(
+        {option: _numbers(rows[name]) for name, option in _COORDINATES.items() if name in rows},
+        index=rows.index,
+    )
+    groups = (
+        [group for _, group in places.groupby(list(places), dropna=False)]
+        if len(places.columns)
+        else [places]
+    )
     if len(groups) > _MOST_SITES:
         raise IrradiaError(f"The request holds {len(groups):,} sites. Send at most {_MOST_SITES} at a time.")
     replies, warnings = [], []
     for group in groups:
-        reply, more = _at_one_site(predictor, inputs.loc[group.index], stamps[group.index], group.iloc[0].dropna().to_dict())
+        reply, more = _at_one_site(
+            predictor, inputs.loc[group.index], stamps[group.index], group.iloc[0].dropna().to_dict()
+        )
         replies.append(reply.set_axis(group.index))
         warnings += more
     reply = pd.concat(replies).sort_index()
@@ -50,15 +65,27 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[str]]
 
 def with_nulls(reply: pd.DataFrame) -> pd.DataFrame:
     """None where a value is missing, since NaN is not JSON."""
-    return reply.assign(**{name: reply[name].astype(object).where(reply[name].notna(), None) for name in reply if reply[name].hasnans})
+    return reply.assign(
+        **{
+            name: reply[name].astype(object).where(reply[name].notna(), None)
+            for name in reply
+            if reply[name].hasnans
+        }
+    )
 
 
 def _stamps(cells: pd.Series, *, dates: bool) -> pd.DatetimeIndex:
     text = cells.astype("str").fillna("").str.strip()
     well_formed = text.str.fullmatch(r"\d{4}-\d\d-\d\d(?:[T ].*)?" if dates else _WITH_OFFSET)
-    stamps = pd.to_datetime((text.str[:10] if dates else text).where(well_formed), format="ISO8601", utc=True, errors="coerce")
+    stamps = pd.to_datetime(
+        (text.str[:10] if dates else text).where(well_formed), format="ISO8601", utc=True, errors="coerce"
+    )
     if (bad := stamps.isna() | (stamps.dt.year < 1800)).any():
-        example = "a date such as 2021-06-01" if dates else "an ISO 8601 time with its offset, such as 2021-06-01T12:00:00-07:00"
+        example = (
+            "a date such as 2021-06-01"
+            if dates
+            else "an ISO 8601 time with its offset, such as 2021-06-01T12:00:00-07:00"
+        )
         raise IrradiaError(f"Row {bad.argmax() + 1}: '{text[bad].iloc[0][:40]}' is not {example}.")
     return pd.DatetimeIndex(stamps).round("s").as_unit("us")
 
@@ -69,11 +96,15 @@ def _numbers(cells: pd.Series) -> pd.Series:
     text = cells.astype("str").str.strip().replace("", np.nan)
     values = pd.to_numeric(text, errors="coerce")
     if (bad := values.isna() & text.notna()).any():
-        raise IrradiaError(f"Row {bad.argmax() + 1}: '{text[bad].iloc[0][:40]}' in '{cells.name}' is not a number. Send null for a missing value.")
+        raise IrradiaError(
+            f"Row {bad.argmax() + 1}: '{text[bad].iloc[0][:40]}' in '{cells.name}' is not a number. Send null for a missing value."
+        )
     return values.astype(float)
 
 
-def _at_one_site(predictor: Predictor, inputs: pd.DataFrame, stamps: pd.DatetimeIndex, place: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+def _at_one_site(
+    predictor: Predictor, inputs: pd.DataFrame, stamps: pd.DatetimeIndex, place: dict[str, Any]
+) -> tuple[pd.DataFrame, list[str]]:
     expected = predictor.expected
     if expected.site is None and "lat" not in place:
         raise IrradiaError("This model has no site of its own. Add the columns 'latitude' and 'longitude'.")

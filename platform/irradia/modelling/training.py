@@ -35,7 +35,9 @@ class Training:
     def sample(self, most: int | None) -> "Training":
         if most is None or len(self.frame) <= most:
             return self
-        return self.rows(np.sort(np.random.default_rng(self.seed).choice(len(self.frame), most, replace=False)))
+        return self.rows(
+            np.sort(np.random.default_rng(self.seed).choice(len(self.frame), most, replace=False))
+        )
 
 
 def quantity_of(candidate: Candidate, task: Task) -> str:
@@ -58,7 +60,11 @@ def unfitted(candidate: Candidate, task: Task) -> Fitted:
 
 
 def fit(
-    candidate: Candidate, training: Training, *, with_fallback: bool = False, members: pd.DataFrame | None = None
+    candidate: Candidate,
+    training: Training,
+    *,
+    with_fallback: bool = False,
+    members: pd.DataFrame | None = None,
 ) -> Fitted:
     """Fit a candidate; a stack on `members`, its members' held-out estimates of the same rows."""
     if members is not None:

@@ -34,22 +34,40 @@ def format_of(path: Path, given: str | None, year: int | None) -> str:
     return format
 
 
-def write(table: pd.DataFrame, record: Record, path: Path, format: str, *, source: str, year: int | None, inputs: Sequence[Path]) -> list[Path]:
+def write(
+    table: pd.DataFrame,
+    record: Record,
+    path: Path,
+    format: str,
+    *,
+    source: str,
+    year: int | None,
+    inputs: Sequence[Path],
+) -> list[Path]:
     """The files written: one, or for a weather file one for each year."""
     if format in WRITERS:
         writer = WRITERS[format]
         years, warnings = whole_years(table, record, writer.demands, year)
-        paths = {y: path if len(years) == 1 else check_destination(path.with_stem(f"{path.stem}-{y}"), inputs) for y in years}
+        paths = {
+            y: path if len(years) == 1 else check_destination(path.with_stem(f"{path.stem}-{y}"), inputs)
+            for y in years
+        }
         with ExitStack() as files:
             for number, content in years.items():
-                files.enter_context(written_whole(paths[number])).write_text(writer.text(content, source), encoding="utf-8")
+                files.enter_context(written_whole(paths[number])).write_text(
+                    writer.text(content, source), encoding="utf-8"
+                )
         warn(warnings)
         return list(paths.values())
     with written_whole(path) as temporary:
         if format == "parquet":
             table.to_parquet(temporary)
         else:
-            with gzip.open(temporary, "wb", 4) if path.suffix.lower() == ".gz" else temporary.open("wb") as file:
+            with (
+                gzip.open(temporary, "wb", 4)
+                if path.suffix.lower() == ".gz"
+                else temporary.open("wb") as file
+            ):
                 write_csv(table, file)  # type: ignore[arg-type]
     return [path]
 
@@ -60,7 +78,10 @@ def write_csv(table: pd.DataFrame, file: IO[bytes]) -> None:
     file.write((",".join(names) + "\n").encode())
     for first in range(0, len(table), _BLOCK):
         block = table.iloc[first : first + _BLOCK]
-        columns = [pa.array(block[name].astype("str") if block[name].dtype == "category" else block[name]) for name in block]
+        columns = [
+            pa.array(block[name].astype("str") if block[name].dtype == "category" else block[name])
+            for name in block
+        ]
         options = csv.WriteOptions(include_header=False, quoting_style="none")
         csv.write_csv(pa.table([_iso(block.index), *columns], names), file, options)
 
@@ -72,5 +93,7 @@ def _iso(stamps: pd.DatetimeIndex) -> pa.Array:
     dates = pa.array(days.astype("datetime64[D]").astype(str)).take(day_codes)
     if stamps.tz is None:
         return dates
-    times = pa.array([f"{text[10:]}+00:00" for text in seconds.astype("datetime64[s]").astype(str)]).take(time_codes)
+    times = pa.array([f"{text[10:]}+00:00" for text in seconds.astype("datetime64[s]").astype(str)]).take(
+        time_codes
+    )
     return pc.binary_join_element_wise(dates, times, "")

@@ -20,7 +20,10 @@ def leaderboard(table: pd.DataFrame, unit: str) -> Figure:
     ax.hlines(places, ranked["rmse_low"], ranked["rmse_high"], colors=colours, linewidth=2)
     ax.scatter(ranked["rmse"], places, c=colours, zorder=3, s=22)
     ax.set_yticks(places, ranked["model"], parse_math=False)
-    ax.set(xlabel=f"Held-out RMSE{f' ({unit})' if unit else ''}, with its 95% interval. Orange ties with the lowest.", ylim=(-0.7, len(ranked) - 0.3))
+    ax.set(
+        xlabel=f"Held-out RMSE{f' ({unit})' if unit else ''}, with its 95% interval. Orange ties with the lowest.",
+        ylim=(-0.7, len(ranked) - 0.3),
+    )
     return figure
 
 
@@ -28,13 +31,19 @@ def record_picture(record: Record) -> Figure:
     columns = [name for name in ("ghi", "dni", "ghi_daily", "sunshine_duration") if name in record.table]
     columns = columns or [list(record.table)[len(record.table.columns) // 2]]
     offset = round(record.site.longitude / 15) if record.site else record.utc_offset or 0
-    local = epoch_seconds(record.table.index) + (0 if record.is_daily else offset * 3600) + record.step.total_seconds() / 2
+    local = (
+        epoch_seconds(record.table.index)
+        + (0 if record.is_daily else offset * 3600)
+        + record.step.total_seconds() / 2
+    )
     days, rank = np.unique(local // DAY_SECONDS, return_inverse=True)
     # Long gaps are closed up, so that a typical year or a stray stamp does not squeeze the rest to a line.
     gaps = np.diff(days, prepend=days[0])
     place = np.cumsum(np.where(gaps > _LONGEST_GAP_DAYS, 3, gaps)).astype(int)
     figure = Figure(figsize=(10, 0.4 + 2.4 * len(columns)), layout="constrained")
-    for ax, name in zip(figure.subplots(len(columns), squeeze=False, sharex=True)[:, 0], columns, strict=True):
+    for ax, name in zip(
+        figure.subplots(len(columns), squeeze=False, sharex=True)[:, 0], columns, strict=True
+    ):
         values = record.column(name)
         if record.is_daily:
             ax.plot(place[rank], values, ".", markersize=2, color=MODEL_COLOURS[1])
@@ -43,18 +52,40 @@ def record_picture(record: Record) -> Figure:
         slots = int(DAY_SECONDS // max(record.step.total_seconds(), 600))
         grid = np.full((slots, place[-1] + 1), np.nan)
         grid[(local % DAY_SECONDS * slots // DAY_SECONDS).astype(int), place[rank]] = values
-        image = ax.imshow(grid, origin="lower", aspect="auto", extent=(-0.5, place[-1] + 0.5, 0, 24), cmap="magma", vmin=0, interpolation="nearest")
+        image = ax.imshow(
+            grid,
+            origin="lower",
+            aspect="auto",
+            extent=(-0.5, place[-1] + 0.5, 0, 24),
+            cmap="magma",
+            vmin=0,
+            interpolation="nearest",
+        )
         figure.colorbar(image, ax=ax, label=name.upper(), pad=0.01)
-        ax.set(ylabel=f"Hour (UTC{format_offset(offset)})", yticks=range(0, 25, 6), ylim=(0, 24), facecolor="#ced4da")
+        ax.set(
+            ylabel=f"Hour (UTC{format_offset(offset)})",
+            yticks=range(0, 25, 6),
+            ylim=(0, 24),
+            facecolor="#ced4da",
+        )
         if record.site:
             for hours in _sunrise_and_sunset(days, record.site.latitude, record.site.longitude / 15 - offset):
-                ax.plot(place, hours, color="#22d3ee", linewidth=1.1, marker="_" if len(days) < 3 else "", markersize=60)
+                ax.plot(
+                    place,
+                    hours,
+                    color="#22d3ee",
+                    linewidth=1.1,
+                    marker="_" if len(days) < 3 else "",
+                    markersize=60,
+                )
     ticks = np.unique(np.linspace(0, len(days) - 1, 7).astype(int))
     ax.set_xticks(place[ticks], dates_of(days[ticks]).astype(str))
     return figure
 
 
-def _sunrise_and_sunset(days: np.ndarray, latitude: float, hours_ahead: float) -> tuple[np.ndarray, np.ndarray]:
+def _sunrise_and_sunset(
+    days: np.ndarray, latitude: float, hours_ahead: float
+) -> tuple[np.ndarray, np.ndarray]:
     declination, equation = declination_and_equation_of_time((days + 0.5) * DAY_SECONDS)
     level, swing = zenith_terms(latitude, declination)
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -14,7 +14,9 @@ from irradia.outputs.survey import Survey, survey
 from irradia.plotting import as_data_uri
 from irradia.record import Record, format_step
 
-PAGES = jinja2.Environment(loader=jinja2.PackageLoader("irradia.outputs"), autoescape=True, undefined=jinja2.StrictUndefined)
+PAGES = jinja2.Environment(
+    loader=jinja2.PackageLoader("irradia.outputs"), autoescape=True, undefined=jinja2.StrictUndefined
+)
 PAGES.filters |= {"picture": as_data_uri, "as_text": text.as_text}
 _SCORES = ("rrmse", "rmae", "mbe", "monthly_bias", "score", "r2", "ksi", "over", "cpi")
 
@@ -39,7 +41,9 @@ def write_inspection(path: Path, record: Record, found: Survey) -> None:
     _write(path, "inspection.html", **_data(record, found))
 
 
-def write_comparison(path: Path, comparison: Any, outcome: Outcome, baseline: str | None, features: Features) -> None:
+def write_comparison(
+    path: Path, comparison: Any, outcome: Outcome, baseline: str | None, features: Features
+) -> None:
     """`comparison` is the result that `irradia.compare` returns."""
     dataset, task, table = outcome.dataset, outcome.dataset.protocol.task, comparison.leaderboard
     shown = [label for label in dict.fromkeys([comparison.winner, baseline]) if label in outcome.predicted]
@@ -55,6 +59,8 @@ def write_comparison(path: Path, comparison: Any, outcome: Outcome, baseline: st
         leaderboard=text.leaderboard_text(table, (*task.headline, *_SCORES)),
         remarks=table[table["note"] != ""].to_dict("records"),
         intervals=pictures.leaderboard(table, comparison.unit),
-        figures=task.figures(comparison.winner, {label: dataset.held_out(outcome.predicted[label]) for label in shown}),
+        figures=task.figures(
+            comparison.winner, {label: dataset.held_out(outcome.predicted[label]) for label in shown}
+        ),
         **_data(dataset.record, survey(dataset.record, task, features)),
     )

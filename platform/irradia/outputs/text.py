@@ -45,5 +45,7 @@ def coverage_text(coverage: pd.DataFrame) -> pd.DataFrame:
     months = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
     for name, values in coverage.items():
         for month, percent in values.items():
-            rows.setdefault((name, month[:4]), dict.fromkeys(months, ""))[months[int(month[5:]) - 1]] = f"{percent:.0f}"
+            rows.setdefault((name, month[:4]), dict.fromkeys(months, ""))[months[int(month[5:]) - 1]] = (
+                f"{percent:.0f}"
+            )
     return pd.DataFrame([{"column": name, "year": year} | cells for (name, year), cells in rows.items()])

@@ -13,7 +13,13 @@ _SAM = {
     "ghi": "GHI", "dni": "DNI", "dhi": "DHI", "temp_air": "Tdry", "temp_dew": "Tdew", "relative_humidity": "RH",
     "pressure": "Pres", "wind_speed": "Wspd", "wind_direction": "Wdir",
 }  # fmt: skip
-_PVSYST = {"ghi": ("GHI", "W/m2"), "dhi": ("DHI", "W/m2"), "dni": ("DNI", "W/m2"), "temp_air": ("Tamb", "deg.C"), "wind_speed": ("WindVel", "m/s")}
+_PVSYST = {
+    "ghi": ("GHI", "W/m2"),
+    "dhi": ("DHI", "W/m2"),
+    "dni": ("DNI", "W/m2"),
+    "temp_air": ("Tamb", "deg.C"),
+    "wind_speed": ("WindVel", "m/s"),
+}
 # An EPW row after its stamp and flags: our column, if there is one, and the code for a missing value.
 _EPW = (
     ("temp_air", 99.9), ("temp_dew", 99.9), ("relative_humidity", 999), ("pressure", 999999), ("", 9999), ("", 9999),
@@ -36,7 +42,13 @@ def _plain(text: str) -> str:
 
 def _rows(year: Year, values: Mapping[str, object], *, minute: object, first_hour: int = 0) -> pd.DataFrame:
     stamps = year.table.index
-    clock = {"Year": stamps.year, "Month": stamps.month, "Day": stamps.day, "Hour": stamps.hour + first_hour, "Minute": minute}
+    clock = {
+        "Year": stamps.year,
+        "Month": stamps.month,
+        "Day": stamps.day,
+        "Hour": stamps.hour + first_hour,
+        "Minute": minute,
+    }
     return pd.DataFrame(clock | dict(values), index=stamps).round(2)
 
 
@@ -46,11 +58,18 @@ def _csv(rows: pd.DataFrame, *, header: bool) -> str:
 
 def _sam(year: Year, source: str) -> str:
     site, table = year.site, year.table
-    values = {label: table[name] / (100 if name == "pressure" else 1) for name, label in _SAM.items() if name in table}
-    rows = _rows(year, values, minute=table.index.minute + year.step // MINUTE // 2)  # SAM puts the sun at this minute
+    values = {
+        label: table[name] / (100 if name == "pressure" else 1)
+        for name, label in _SAM.items()
+        if name in table
+    }
+    rows = _rows(
+        year, values, minute=table.index.minute + year.step // MINUTE // 2
+    )  # SAM puts the sun at this minute
     return (
         "Source,Location ID,City,State,Country,Latitude,Longitude,Time Zone,Elevation\n"
-        f"{_plain(source)},0,-,-,-,{site.latitude},{site.longitude},{year.utc_offset:g},{site.altitude:g}\n" + _csv(rows, header=True)
+        f"{_plain(source)},0,-,-,-,{site.latitude},{site.longitude},{year.utc_offset:g},{site.altitude:g}\n"
+        + _csv(rows, header=True)
     )
 
 
@@ -74,15 +93,35 @@ def _epw(year: Year, source: str) -> str:
 
 def _pvsyst(year: Year, source: str) -> str:
     site, present = year.site, {name: label for name, label in _PVSYST.items() if name in year.table}
-    tags = {"Site": "Site", "Country": "Unknown", "Data Source": _plain(source), "Time step": "Hour", "Latitude": site.latitude}
-    tags |= {"Longitude": site.longitude, "Altitude": f"{site.altitude:g}", "Time Zone": f"{year.utc_offset:g}"}
+    tags = {
+        "Site": "Site",
+        "Country": "Unknown",
+        "Data Source": _plain(source),
+        "Time step": "Hour",
+        "Latitude": site.latitude,
+    }
+    tags |= {
+        "Longitude": site.longitude,
+        "Altitude": f"{site.altitude:g}",
+        "Time Zone": f"{year.utc_offset:g}",
+    }
     rows = _rows(year, {label: year.table[name] for name, (label, _) in present.items()}, minute=0)
     units = ",,,,," + ",".join(unit for _, unit in present.values())
-    return "\n".join(["#Meteo hourly data", *(f"#{tag},{value}" for tag, value in tags.items()), ",".join(rows), units, _csv(rows, header=False)])
+    return "\n".join(
+        [
+            "#Meteo hourly data",
+            *(f"#{tag},{value}" for tag, value in tags.items()),
+            ",".join(rows),
+            units,
+            _csv(rows, header=False),
+        ]
+    )
 
 
 WRITERS = {
     "sam": Writer(Demands("SAM", hourly=False, leap_day=False), _sam),
     "epw": Writer(Demands("EPW", hourly=True, leap_day=False), _epw),
-    "pvsyst": Writer(Demands("PVsyst", hourly=True, leap_day=True, required=("temp_air",), wanted=()), _pvsyst),
+    "pvsyst": Writer(
+        Demands("PVsyst", hourly=True, leap_day=True, required=("temp_air",), wanted=()), _pvsyst
+    ),
 }

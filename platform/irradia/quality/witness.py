@@ -43,14 +43,18 @@ class Evidence:
     @property
     def best(self) -> float:
         """The middle of the allowed shifts, on the clock's circle."""
-        return float(np.angle(np.exp(2j * np.pi * self.fitting / DAY_SECONDS).sum()) * DAY_SECONDS / (2 * np.pi))
+        return float(
+            np.angle(np.exp(2j * np.pi * self.fitting / DAY_SECONDS).sum()) * DAY_SECONDS / (2 * np.pi)
+        )
 
     @property
     def is_sharp(self) -> bool:
         return len(self.fitting) * SLOT_SECONDS <= 2 * 3600
 
     def allows(self, shift: float) -> bool:
-        return bool(apart(self.fitting, shift).min() <= SLOT_SECONDS / 2 or apart(self.best, shift) < SMALLEST_SHIFT)
+        return bool(
+            apart(self.fitting, shift).min() <= SLOT_SECONDS / 2 or apart(self.best, shift) < SMALLEST_SHIFT
+        )
 
     def on(self, days: np.ndarray | slice) -> "Evidence":
         return Evidence(self.days[days], self.misplaced[days], self.unexplained)
@@ -76,7 +80,9 @@ def apart(first: np.ndarray | float, second: float) -> np.ndarray:
     return np.abs((np.asarray(first) - second + DAY_SECONDS / 2) % DAY_SECONDS - DAY_SECONDS / 2)
 
 
-def gather(middles: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, *, beam: bool = False) -> Evidence:
+def gather(
+    middles: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, *, beam: bool = False
+) -> Evidence:
     """The evidence in GHI, or in DNI with `beam`, whose intervals have their middles at the given Unix times."""
     length = step.total_seconds()
     lit = np.flatnonzero(values > 8)
@@ -92,7 +98,9 @@ def gather(middles: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Si
         misplaced[:, n] = np.bincount(rank, np.clip(light - ceiling[place + shift], 0, 150), len(days))
     misplaced *= thinning * length / 3600
     least = misplaced.min(axis=1, keepdims=True)
-    return Evidence(days, np.minimum(misplaced - least, _MOST_IN_A_DAY), float(least.mean()) if len(days) else 0.0)
+    return Evidence(
+        days, np.minimum(misplaced - least, _MOST_IN_A_DAY), float(least.mean()) if len(days) else 0.0
+    )
 
 
 def _ceiling(days: np.ndarray, length: float, latitude: float, beam: bool) -> np.ndarray:
@@ -112,7 +120,9 @@ def daily_peaks(seconds: np.ndarray, ghi: np.ndarray, step: pd.Timedelta, latitu
     """Each day's highest GHI over the extraterrestrial at noon. No clock is needed for that."""
     day = (seconds // DAY_SECONDS).astype(np.int64)
     by_day = pd.Series(ghi).groupby(day).agg(["max", "count"])
-    level, swing = zenith_terms(latitude, declination_and_equation_of_time((by_day.index.to_numpy() + 0.5) * DAY_SECONDS)[0])
+    level, swing = zenith_terms(
+        latitude, declination_and_equation_of_time((by_day.index.to_numpy() + 0.5) * DAY_SECONDS)[0]
+    )
     peaks = by_day["max"].to_numpy() / (_SOLAR_CONSTANT * np.maximum(level + swing, 0.1))
     # A dim peak says something only of a day that is well covered and has a high enough sun.
     telling = (by_day["count"].to_numpy() * step.total_seconds() >= 8 * 3600) & (level + swing > 0.25)
@@ -124,5 +134,13 @@ def misfit_of_scale(clearness: np.ndarray, highest: float) -> float | None:
     if not len(clearness):
         return None
     bright = float(np.quantile(clearness, 0.9))
-    lowest = 0.42 if len(clearness) >= 45 else 0.3 if len(clearness) >= 20 else 0.1 if len(clearness) >= 7 else 0.012
+    lowest = (
+        0.42
+        if len(clearness) >= 45
+        else 0.3
+        if len(clearness) >= 20
+        else 0.1
+        if len(clearness) >= 7
+        else 0.012
+    )
     return None if lowest <= bright <= highest else bright

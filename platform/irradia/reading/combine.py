@@ -25,10 +25,16 @@ def merge_repeats(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[st
     merged = pd.concat([table[~repeated], low.mask(conflict)]).sort_index()
     stamps = conflict.index[conflict.any(axis=1)]
     if not len(stamps):
-        return merged, [f"{same.sum():,} rows share a stamp with another and agree with it; they are merged."], []
+        return (
+            merged,
+            [f"{same.sum():,} rows share a stamp with another and agree with it; they are merged."],
+            [],
+        )
     problem = f"{name}: {len(stamps):,} stamps come more than once with different values, first {stamps[0]:%Y-%m-%d %H:%M} UTC"
     if len(stamps) > max(_MOST_CONFLICTS * len(merged), 2):
-        raise IrradiaError(f"{problem}. Keep one station or sensor in each file; if the time of day is in a column of its own, name it with --column time=NAME.")
+        raise IrradiaError(
+            f"{problem}. Keep one station or sensor in each file; if the time of day is in a column of its own, name it with --column time=NAME."
+        )
     return merged, [], [f"{problem}. Those values are taken as missing."]
 
 
@@ -45,11 +51,15 @@ def join(records: list[Record]) -> Record:
                 f"{first.name} has a step of {format_step(first.step)}, and {record.name} of {format_step(record.step)}. Add --average {longer}."
             )
         if record.site and sited.site and record.site.distance_km(sited.site) > 20:
-            raise IrradiaError(f"{sited.name} is from {sited.site}, and {record.name} from {record.site}. Give one site's files.")
+            raise IrradiaError(
+                f"{sited.name} is from {sited.site}, and {record.name} from {record.site}. Give one site's files."
+            )
     sources = tuple(source for record in records for source in record.sources)
     table, notes, warnings = merge_repeats(pd.concat([record.table for record in records]), name_of(sources))
     if (np.diff(epoch_seconds(table.index)) < 0.9 * first.step.total_seconds()).sum() > 0.05 * len(table):
-        raise IrradiaError(f"{name_of(sources)}: the files' intervals overlap without matching. Check --label, or bring them together with --average.")
+        raise IrradiaError(
+            f"{name_of(sources)}: the files' intervals overlap without matching. Check --label, or bring them together with --average."
+        )
     return replace(
         first,
         table=table,

@@ -51,7 +51,9 @@ def _find_header(source: Source) -> int:
             best, highest = n, score
     if best is None:
         problem = "no row of column names" if any(map(_is_data, source.rows)) else "no rows of data"
-        raise IrradiaError(f"{source.name} has {problem}. A table needs a first row such as 'time,ghi', and values below.")
+        raise IrradiaError(
+            f"{source.name} has {problem}. A table needs a first row such as 'time,ghi', and values below."
+        )
     return best
 
 
@@ -78,13 +80,23 @@ def read_layout(source: Source, header: int | None) -> Layout:
     stated = {}
     for row in reversed(source.rows[header + 1 : first]):
         if any(units.parse(cell) for cell in row):
-            stated |= {label: cell for label, cell in zip(labels, row, strict=False) if units.parse(cell) or "/" in cell}
+            stated |= {
+                label: cell
+                for label, cell in zip(labels, row, strict=False)
+                if units.parse(cell) or "/" in cell
+            }
     start = 0
     for _ in range(first):
         start = source.content.index(b"\n", start) + 1
     end, warnings = _without_cut_row(source, start)
     cells = _cells(source, memoryview(source.content)[start:end], labels, first)
-    return Layout(cells, np.arange(len(cells), dtype=np.int32) + first + 1, stated, "\n".join(source.head[:header]), warnings)
+    return Layout(
+        cells,
+        np.arange(len(cells), dtype=np.int32) + first + 1,
+        stated,
+        "\n".join(source.head[:header]),
+        warnings,
+    )
 
 
 def _space_separated(labels: list[str], row: list[str]) -> list[str]:
@@ -110,7 +122,9 @@ def _cells(source: Source, body: memoryview, labels: list[str], first: int) -> p
                 pa.BufferReader(pa.py_buffer(body)),
                 csv.ReadOptions(column_names=labels),
                 csv.ParseOptions(delimiter=source.separator, ignore_empty_lines=False),
-                csv.ConvertOptions(column_types=dict.fromkeys(labels, pa.large_string()), strings_can_be_null=True),
+                csv.ConvertOptions(
+                    column_types=dict.fromkeys(labels, pa.large_string()), strings_can_be_null=True
+                ),
             ).to_pandas()
         except pa.ArrowInvalid:
             pass  # rows of unequal length, which the slower parser takes

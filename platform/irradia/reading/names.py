@@ -17,7 +17,9 @@ _STAMP_PARTS = {
     "minute": "minute min mi mn minuto",
     "second": "second sec ss segundo seconde sekunde",
 }
-_TIME_WORDS = r"time|date|stamp|fecha|datum|zeit|horodat|^ts$|^dt$|epoch|period|hhmm|yyyy|^(utc|gmt|[ecmph]st)$|^temps$"
+_TIME_WORDS = (
+    r"time|date|stamp|fecha|datum|zeit|horodat|^ts$|^dt$|epoch|period|hhmm|yyyy|^(utc|gmt|[ecmph]st)$|^temps$"
+)
 
 # Radiation is recognised by a word, since names carry the sensor too. These words mark something else.
 _NOT_MEASURED = re.compile(
@@ -53,19 +55,27 @@ _WEATHER = {
     " dureeensoleillement ensoleillement sonnenscheindauer sonnenstunden",
 }
 _WEATHER_BY_NAME = {name: quantity for quantity, names in _WEATHER.items() for name in names.split()}
-_FILLERS = re.compile(r"\b(avg|average|mean|daily|tot|total|media|moyenne|mittel|smp|de|del|du|la|l|d|of|at|\d+ ?m)\b")
-_EXTREME = re.compile(r"\b(max|min)(?:imum|ima|imale)?\b|^(max|min)(?=temp)|(?<=temp)(max|min)$|^(hochst|tiefst)")
+_FILLERS = re.compile(
+    r"\b(avg|average|mean|daily|tot|total|media|moyenne|mittel|smp|de|del|du|la|l|d|of|at|\d+ ?m)\b"
+)
+_EXTREME = re.compile(
+    r"\b(max|min)(?:imum|ima|imale)?\b|^(max|min)(?=temp)|(?<=temp)(max|min)$|^(hochst|tiefst)"
+)
 
 
 def words(name: object) -> str:
     """A name in plain lower-case words."""
     text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(name)[:200]))
-    return " ".join(re.findall(r"[a-z0-9]+", "".join(c for c in text if not unicodedata.combining(c)).lower()))
+    return " ".join(
+        re.findall(r"[a-z0-9]+", "".join(c for c in text if not unicodedata.combining(c)).lower())
+    )
 
 
 def stamp_part(name: object) -> str | None:
-    """"year", "month" and so on for a part of a stamp; "time" for any other name of a date or a time."""
-    plain = re.sub(r"\b(utc|gmt|local|[ecmphl]st)\b(?: \d+)*", "", words(re.sub(r"[(\[].*", "", str(name)))).replace(" ", "")
+    """ "year", "month" and so on for a part of a stamp; "time" for any other name of a date or a time."""
+    plain = re.sub(
+        r"\b(utc|gmt|local|[ecmphl]st)\b(?: \d+)*", "", words(re.sub(r"[(\[].*", "", str(name)))
+    ).replace(" ", "")
     part = next((part for part, names in _STAMP_PARTS.items() if plain in names.split()), None)
     return part or ("time" if re.search(_TIME_WORDS, words(name)) else None)
 
@@ -112,11 +122,19 @@ def listed(names: list[str]) -> str:
     return ", ".join(f"'{name[:50]}'" for name in names[:25]) + (", ..." if len(names) > 25 else "")
 
 
-def assign(names: list[str], chosen: Mapping[str, str], by_format: Mapping[str, str] | None, source: str) -> tuple[dict[str, str], list[str]]:
+def assign(
+    names: list[str], chosen: Mapping[str, str], by_format: Mapping[str, str] | None, source: str
+) -> tuple[dict[str, str], list[str]]:
     """The file's column for each quantity, and notes on the choices made."""
-    taken = {q: found for q, wanted in chosen.items() if (found := find(wanted, names)) and q not in ("time", "date")}
+    taken = {
+        q: found
+        for q, wanted in chosen.items()
+        if (found := find(wanted, names)) and q not in ("time", "date")
+    }
     if by_format is not None:
-        return {q: name for q, name in by_format.items() if name in names and name not in taken.values()} | taken, []
+        return {
+            q: name for q, name in by_format.items() if name in names and name not in taken.values()
+        } | taken, []
     claims: dict[str, list[str]] = {}
     for name in names:
         if name not in taken.values() and (quantity := quantity_of(name)) and quantity not in taken:

@@ -10,8 +10,48 @@ import pyarrow.compute as pc
 
 from irradia.reading import units
 
-_BLANKS = ["", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-", "--", "---", "?", "m", "missing", "nd", "n.a.", "\u2013", "\u2014", "<na>", "\\n"]
-_CODES = [-99, -99.9, -99.99, -999, -999.9, -999.99, 6999, -6999, 7999, -7999, 9999, -9999, 9999.9, -9999.9, 9999.99, -9999.99, -99999, 999999]
+_BLANKS = [
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "-nan",
+    "null",
+    "none",
+    "-",
+    "--",
+    "---",
+    "?",
+    "m",
+    "missing",
+    "nd",
+    "n.a.",
+    "\u2013",
+    "\u2014",
+    "<na>",
+    "\\n",
+]
+_CODES = [
+    -99,
+    -99.9,
+    -99.99,
+    -999,
+    -999.9,
+    -999.99,
+    6999,
+    -6999,
+    7999,
+    -7999,
+    9999,
+    -9999,
+    9999.9,
+    -9999.9,
+    9999.99,
+    -9999.99,
+    -99999,
+    999999,
+]
 _NUMBER = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?)(.*)")
 _GROUPED = r"^-?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+$"
 
@@ -56,7 +96,9 @@ def parse(cells: pd.Series, mark: str | None) -> Numbers:
     decimal = _column_mark(digits, mark)
     suffixes = {part[2] for part in parts if part and part[2]}
     unit = suffixes.pop() if len(suffixes) == 1 and units.parse(next(iter(suffixes))) else None
-    values = np.array([_value(p[1], decimal) if p and p[2] in ("", unit) else np.nan for p in parts], dtype=float)
+    values = np.array(
+        [_value(p[1], decimal) if p and p[2] in ("", unit) else np.nan for p in parts], dtype=float
+    )
     blank = np.array([text.strip().lower() in _BLANKS for text in spellings], dtype=bool)
     return Numbers(values[codes], np.flatnonzero((np.isnan(values) & ~blank)[codes]), unit)
 

@@ -50,7 +50,15 @@ def read(
     is "start", "middle", "end" or "instant"; `columns` maps Irradia's names to the file's; `unit` is that of
     the irradiance, or a mapping by column; `trust_clock` overrules the sun.
     """
-    options = {"lat": lat, "lon": lon, "altitude": altitude, "tz": tz, "label": label, "columns": columns or {}, "unit": unit}
+    options = {
+        "lat": lat,
+        "lon": lon,
+        "altitude": altitude,
+        "tz": tz,
+        "label": label,
+        "columns": columns or {},
+        "unit": unit,
+    }
     more = {"step": step, "average": average, "date_order": date_order, "trust_clock": trust_clock}
     return load(data, options | more)
 
@@ -60,9 +68,14 @@ def load(data: Data, reading: Mapping[str, Any], expected: Expected | None = Non
     for key in reading:
         if key not in (known := [option.name for option in fields(ReadOptions)]):
             raise unknown("option", key, known)
-    options, expected = ReadOptions(**{k: v for k, v in reading.items() if v is not None}), expected or Expected()
+    options, expected = (
+        ReadOptions(**{k: v for k, v in reading.items() if v is not None}),
+        expected or Expected(),
+    )
     if isinstance(data, Record):
-        if options != ReadOptions(lat=options.lat, lon=options.lon, altitude=options.altitude, average=options.average):
+        if options != ReadOptions(
+            lat=options.lat, lon=options.lon, altitude=options.altitude, average=options.average
+        ):
             raise IrradiaError("This record has been read already. Give the reading options to irradia.read.")
         record = replace(data, site=options.site(data.site or expected.site))
         return averaged(record, step) if (step := duration(options.average, "--average")) else record
@@ -100,7 +113,9 @@ def read_sources(sources: list[Source], options: ReadOptions, expected: Expected
                 continue
         if len(fitting) != 1:
             raise doubt from None
-        return replace(fitting[0], warnings=(*fitting[0].warnings, "The order of day and month was settled by the sun."))
+        return replace(
+            fitting[0], warnings=(*fitting[0].warnings, "The order of day and month was settled by the sun.")
+        )
 
 
 def _read(sources: list[Source], options: ReadOptions, expected: Expected) -> Record:
@@ -148,7 +163,13 @@ def _sheets(sources: list[Source], options: ReadOptions) -> list[Sheet]:
 
 def _is_no_table(sheet: Source) -> bool:
     """Whether a workbook's sheet is notes or a summary rather than measurements."""
-    return sum(any(names.quantity_of(cell) for cell in row[:60]) and any(map(names.stamp_part, row[:60])) for row in sheet.rows[:50]) == 0
+    return (
+        sum(
+            any(names.quantity_of(cell) for cell in row[:60]) and any(map(names.stamp_part, row[:60]))
+            for row in sheet.rows[:50]
+        )
+        == 0
+    )
 
 
 def _raw_table(source: Source) -> RawTable:
@@ -178,8 +199,20 @@ def _grouped(sheets: list[Sheet]) -> list[Sheet]:
     """Files of one make as one, so that a file for each day gives the sun as much to go on as a long one."""
     groups: dict[str, list[Sheet]] = {}
     for sheet in sheets:
-        raw, spacing = sheet.raw, np.median(np.abs(np.diff(sheet.wall))) if len(sheets) > 1 and len(sheet.wall) > 1 else 0
-        make = (sheet.values.origins, sheet.values.units, raw.site, raw.tz, raw.label, raw.step, sheet.offsets is None, spacing)
+        raw, spacing = (
+            sheet.raw,
+            np.median(np.abs(np.diff(sheet.wall))) if len(sheets) > 1 and len(sheet.wall) > 1 else 0,
+        )
+        make = (
+            sheet.values.origins,
+            sheet.values.units,
+            raw.site,
+            raw.tz,
+            raw.label,
+            raw.step,
+            sheet.offsets is None,
+            spacing,
+        )
         # A long file is witness enough alone, and may have a clock of its own.
         groups.setdefault(repr(make) + sheet.name * bool(np.ptp(sheet.wall) > 45 * 86400), []).append(sheet)
     return [group[0] if len(group) == 1 else _concatenated(group) for group in groups.values()]
@@ -189,7 +222,9 @@ def _concatenated(group: list[Sheet]) -> Sheet:
     first = group[0]
     values = replace(
         first.values,
-        columns={q: np.concatenate([sheet.values.columns[q] for sheet in group]) for q in first.values.columns},
+        columns={
+            q: np.concatenate([sheet.values.columns[q] for sheet in group]) for q in first.values.columns
+        },
         notes=list(dict.fromkeys(note for sheet in group for note in sheet.values.notes)),
         warnings=[warning for sheet in group for warning in sheet.values.warnings],
     )

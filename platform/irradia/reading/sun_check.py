@@ -62,8 +62,17 @@ class Daylight:
         home = self.site.longitude / 15
 
         def oddness(clock: Clock) -> float:
-            distance = 0.8 if clock.offset == 0 else min(abs(clock.offset - home), abs(clock.offset - home - 0.5) + 0.1)
-            return distance + 1.5 * (clock.label == "middle") + (clock.offset % 1 != 0) + 0.01 * (clock.label == "start")
+            distance = (
+                0.8
+                if clock.offset == 0
+                else min(abs(clock.offset - home), abs(clock.offset - home - 0.5) + 0.1)
+            )
+            return (
+                distance
+                + 1.5 * (clock.label == "middle")
+                + (clock.offset % 1 != 0)
+                + 0.01 * (clock.label == "start")
+            )
 
         clocks = [Clock(offset, label) for offset in offsets for label in labels]
         misses = [float(witness.apart(clock.lead(self.step), lead)) for clock in clocks]
@@ -81,13 +90,21 @@ def infer_clock(light: Daylight, seconds: np.ndarray, zone_known: bool, label: s
     evidence = light.evidence(seconds)
     _stop_at_large_jumps(light, evidence, evidence.stretches())
     offsets, labels = [0.0] if zone_known else _OFFSETS, [label] if label else ["start", "end", "middle"]
-    allowed = [Clock(o, name) for o in offsets for name in labels if evidence.allows(-Clock(o, name).lead(light.step))]
+    allowed = [
+        Clock(o, name)
+        for o in offsets
+        for name in labels
+        if evidence.allows(-Clock(o, name).lead(light.step))
+    ]
     best = light.likely_clocks(-evidence.best, offsets, labels)[0]
     if not allowed:
         return best  # `check_clock` then says what is wrong with it
     leads = np.array([clock.lead(light.step) for clock in allowed])
     # Within a narrow range, its middle tells apart clocks that are half an hour from each other.
-    decisive = len(evidence.fitting) * witness.SLOT_SECONDS <= 75 * 60 and witness.apart(-best.lead(light.step), evidence.best) <= 600
+    decisive = (
+        len(evidence.fitting) * witness.SLOT_SECONDS <= 75 * 60
+        and witness.apart(-best.lead(light.step), evidence.best) <= 600
+    )
     if label is None and light.step < pd.Timedelta(hours=1):
         raise IrradiaError(
             f"{light.name} does not say whether a stamp is the start or the end of its {format_step(light.step)}, and "
@@ -113,7 +130,9 @@ def check_clock(light: Daylight, middles: np.ndarray, clock: Clock) -> Verdict:
     if evidence.unexplained > 60:
         mirrored = light.evidence(middles, replace(light.site, latitude=-light.site.latitude))
         if mirrored.unexplained < evidence.unexplained / 10:
-            raise SunDisagrees(f"{light.name}: the days are too long for this latitude. Try --lat {-light.site.latitude:g}. {OVERRULE}")
+            raise SunDisagrees(
+                f"{light.name}: the days are too long for this latitude. Try --lat {-light.site.latitude:g}. {OVERRULE}"
+            )
     verdict = Verdict()
     for days in stretches:
         if not (part := evidence.on(days)).allows(0):
@@ -123,11 +142,15 @@ def check_clock(light: Daylight, middles: np.ndarray, clock: Clock) -> Verdict:
                 "Those days are not trained on, and estimates for them are poor until the stamps are corrected."
             )
             edges = (part.days[[0, -1]] + [0, 1]) * DAY_SECONDS - light.site.longitude * 240
-            verdict.faults.append((pd.Timestamp(edges[0], unit="s", tz="UTC"), pd.Timestamp(edges[1], unit="s", tz="UTC")))
+            verdict.faults.append(
+                (pd.Timestamp(edges[0], unit="s", tz="UTC"), pd.Timestamp(edges[1], unit="s", tz="UTC"))
+            )
     if main.is_sharp:
         verdict.notes.append("The clock agrees with sunrise and sunset.")
     else:
-        verdict.warnings.append(f"{light.name}: too little sunshine to check the clock against the sun. It is taken as stated.")
+        verdict.warnings.append(
+            f"{light.name}: too little sunshine to check the clock against the sun. It is taken as stated."
+        )
     return verdict
 
 
@@ -138,7 +161,9 @@ def _lateness(shift: float) -> str:
 def _stop_at_large_jumps(light: Daylight, evidence: witness.Evidence, stretches: list[slice]) -> None:
     parts = [evidence.on(days) for days in stretches]
     main = max(parts, key=lambda part: len(part.days))
-    others = [part for part in parts if not part.allows(main.best) and witness.apart(part.best, main.best) > 1500]
+    others = [
+        part for part in parts if not part.allows(main.best) and witness.apart(part.best, main.best) > 1500
+    ]
     if sum(len(part.days) for part in others) > _MOST_FAULTY_SHARE * len(evidence.days):
         other = max(others, key=lambda part: len(part.days))
         size = float(witness.apart(other.best, main.best))
@@ -152,7 +177,11 @@ def _stop_at_large_jumps(light: Daylight, evidence: witness.Evidence, stretches:
 
 
 def _wrong_clock(light: Daylight, middles: np.ndarray, evidence: witness.Evidence, clock: Clock) -> str:
-    labels = list(dict.fromkeys([clock.label, "start", "end", "middle"])) if light.step >= pd.Timedelta(minutes=30) else [clock.label]
+    labels = (
+        list(dict.fromkeys([clock.label, "start", "end", "middle"]))
+        if light.step >= pd.Timedelta(minutes=30)
+        else [clock.label]
+    )
     likely = light.likely_clocks(clock.lead(light.step) - evidence.best, _OFFSETS, labels)
     # A change of one option comes before a change of both.
     likely.sort(key=lambda other: other.offset != clock.offset and other.label != clock.label)
@@ -163,13 +192,18 @@ def _wrong_clock(light: Daylight, middles: np.ndarray, evidence: witness.Evidenc
     return f"{light.name}: {_lateness(evidence.best)}. Try {', or '.join(remedies)}. {OVERRULE}"
 
 
-def check_unit(name: str, seconds: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, unit: str) -> None:
+def check_unit(
+    name: str, seconds: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, unit: str
+) -> None:
     """Stop if GHI, or daily radiation, is far from what the sun delivers. `values` were converted from `unit`."""
     daily = step.total_seconds() >= DAY_SECONDS
 
     def misfit(latitude: float) -> float | None:
         if not daily:
-            return witness.misfit_of_scale(witness.daily_peaks(seconds, values, step, latitude), 1.25 if step.total_seconds() >= 1800 else 1.9)
+            return witness.misfit_of_scale(
+                witness.daily_peaks(seconds, values, step, latitude),
+                1.25 if step.total_seconds() >= 1800 else 1.9,
+            )
         extra = day_geometry(latitude, day_of_year(seconds // DAY_SECONDS))[0]
         telling = (extra > 5) & (values > 0)
         return witness.misfit_of_scale(values[telling] / extra[telling], 1.05)
@@ -177,9 +211,20 @@ def check_unit(name: str, seconds: np.ndarray, values: np.ndarray, step: pd.Time
     if (bright := misfit(site.latitude)) is None:
         return
     quantity = "ghi_daily" if daily else "ghi"
-    size = {u: units.convert(np.ones(1), quantity, u, step.total_seconds(), name)[0] for u in [*units.POWER, *units.ENERGY, unit]}
-    misses = {u: abs(np.log(bright * size[u] / size[unit] / 0.75)) for u in size if u not in (unit, "Btu/ft2", "mW/cm2")}
-    likely = [u for u in sorted(misses, key=lambda u: round(misses[u], 6)) if misses[u] <= min(min(misses.values()) + 0.3, 1.2)]
+    size = {
+        u: units.convert(np.ones(1), quantity, u, step.total_seconds(), name)[0]
+        for u in [*units.POWER, *units.ENERGY, unit]
+    }
+    misses = {
+        u: abs(np.log(bright * size[u] / size[unit] / 0.75))
+        for u in size
+        if u not in (unit, "Btu/ft2", "mW/cm2")
+    }
+    likely = [
+        u
+        for u in sorted(misses, key=lambda u: round(misses[u], 6))
+        if misses[u] <= min(min(misses.values()) + 0.3, 1.2)
+    ]
     remedies = [f"--unit {u}" for u in likely[:3]]
     if bright > 1 and misfit(-site.latitude) is None:
         remedies.append(f"--lat {-site.latitude:g} (south is negative)")

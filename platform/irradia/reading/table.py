@@ -15,7 +15,11 @@ from irradia.record import DAY, format_offset
 from irradia_schemas import Site
 
 OFFSET_COLUMN = "utc offset (s)"  # where the stamps' own offsets differ from row to row
-_COORDINATES = {"latitude": r"lat(?:itude?)?|breite", "longitude": r"lon(?:g|gitude?)?", "altitude": r"altitude?|elevation"}
+_COORDINATES = {
+    "latitude": r"lat(?:itude?)?|breite",
+    "longitude": r"lon(?:g|gitude?)?",
+    "altitude": r"altitude?|elevation",
+}
 
 
 def read_table(source: Source, header: int | None = None) -> RawTable:
@@ -31,8 +35,17 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
     good = np.isfinite(stamps.wall)
     warnings = layout.warnings + _skipped_rows(layout, stamps, source)
     table = layout.cells.drop(columns=stamps.columns)
-    table = (table if good.all() else table[good]).set_axis(pd.DatetimeIndex(stamps.wall[good].astype("datetime64[s]")))
-    raw = RawTable(table=table, site=_site(layout), units=layout.units, lines=layout.lines[good], notes=stamps.notes, warnings=warnings)
+    table = (table if good.all() else table[good]).set_axis(
+        pd.DatetimeIndex(stamps.wall[good].astype("datetime64[s]"))
+    )
+    raw = RawTable(
+        table=table,
+        site=_site(layout),
+        units=layout.units,
+        lines=layout.lines[good],
+        notes=stamps.notes,
+        warnings=warnings,
+    )
     raw.tz = next((zone for name in stamps.columns if (zone := zone_in(name))), None)
     if stamps.offsets is not None:
         _take_offsets(raw, stamps.offsets[good], source)
@@ -41,7 +54,9 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
         raw.label = "end"
     elif re.search(r"\b(start|begin|beginning|beginn|inicio|debut)\b", heading):
         raw.label = "start"
-    if not stamps.has_time and (len(table) > 1 or not any(":" in str(c) for c in layout.cells[stamps.columns].iloc[0])):
+    if not stamps.has_time and (
+        len(table) > 1 or not any(":" in str(c) for c in layout.cells[stamps.columns].iloc[0])
+    ):
         raw.step = DAY
     return raw
 
@@ -51,20 +66,30 @@ def _frame_layout(frame: pd.DataFrame) -> Layout:
         frame = frame.to_timestamp()
     if not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
-    cells = frame.set_axis(unique([str(name).strip() for name in frame.columns]), axis=1).reset_index(drop=True)
+    cells = frame.set_axis(unique([str(name).strip() for name in frame.columns]), axis=1).reset_index(
+        drop=True
+    )
     return Layout(cells, np.arange(len(frame)) + 1, {}, "", [])
 
 
 def _skipped_rows(layout: Layout, stamps: Stamps, source: Source) -> list[str]:
     """Empty rows, repeated headers and footers are passed over. A row of data without its stamp is an error."""
     bad = np.flatnonzero(np.isnan(stamps.wall))
-    bad = bad[layout.cells.iloc[bad].astype("str").apply(lambda cells: cells.str.contains(r"\d", na=False)).any(axis=1)]
+    bad = bad[
+        layout.cells.iloc[bad]
+        .astype("str")
+        .apply(lambda cells: cells.str.contains(r"\d", na=False))
+        .any(axis=1)
+    ]
     last_good = np.flatnonzero(np.isfinite(stamps.wall)).max(initial=-1)
     skipped = []
     for row in bad:
         cells = layout.cells.iloc[row]
         text = " ".join(str(cell).strip() for cell in cells[stamps.columns].dropna())
-        is_remark = bool(re.match(r"#|[^\W\d]{2}\D*$|[^\W\d]+ [^\W\d]", text)) and cells.astype("str").str.fullmatch(r"[-\d., ]+").sum() == 0
+        is_remark = (
+            bool(re.match(r"#|[^\W\d]{2}\D*$|[^\W\d]+ [^\W\d]", text))
+            and cells.astype("str").str.fullmatch(r"[-\d., ]+").sum() == 0
+        )
         is_footer = row > last_good >= 0 and not re.match(r"\d+[-/.]\d|\d{8}", text)
         if not (is_remark or is_footer):
             place = f"{source.name}, {'line' if source.frame is None else 'row'} {layout.lines[row]}"
@@ -72,8 +97,14 @@ def _skipped_rows(layout: Layout, stamps: Stamps, source: Source) -> list[str]:
             raise IrradiaError(f"{place}: {problem}. Correct or delete the row.")
         skipped.append(layout.lines[row])
     if last_good < 0:
-        raise IrradiaError(f"{source.name}: {names.listed(stamps.columns)} holds no dates. Name the column with --column time=NAME.")
-    return [f"{source.name}: {len(skipped)} lines without a date were left out, from line {skipped[0]}."] if skipped else []
+        raise IrradiaError(
+            f"{source.name}: {names.listed(stamps.columns)} holds no dates. Name the column with --column time=NAME."
+        )
+    return (
+        [f"{source.name}: {len(skipped)} lines without a date were left out, from line {skipped[0]}."]
+        if skipped
+        else []
+    )
 
 
 def _take_offsets(raw: RawTable, offsets: np.ndarray, source: Source) -> None:
@@ -97,7 +128,9 @@ def _site(layout: Layout) -> Site | None:
             found[key] = -abs(value) if (match[2] or "").upper() in ("S", "W") else value
         for name in layout.cells:
             if re.fullmatch(word, names.words(name)):
-                values = pd.to_numeric(layout.cells[name].dropna().astype("str").str.replace(",", "."), errors="coerce").dropna()
+                values = pd.to_numeric(
+                    layout.cells[name].dropna().astype("str").str.replace(",", "."), errors="coerce"
+                ).dropna()
                 if len(values) and values.max() - values.min() < 0.01:
                     found[key] = float(values.iloc[0])
     try:

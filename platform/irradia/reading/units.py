@@ -64,7 +64,13 @@ def split_name(name: str) -> tuple[str, str | None]:
             return name[: match.start()] + name[match.end() :], inside
     for match in re.finditer(r"(?:[ _,/]+in)?[ _,/]+", name):
         stem, rest = name[: match.start()], name[match.end() :]
-        if stem and _key(rest) != "min" and not rest.isdigit() and parse(rest) and _key(rest) not in ("std", "kt", "kn"):
+        if (
+            stem
+            and _key(rest) != "min"
+            and not rest.isdigit()
+            and parse(rest)
+            and _key(rest) not in ("std", "kt", "kn")
+        ):
             return stem, rest
     return name, None
 
@@ -88,7 +94,11 @@ def convert(values: np.ndarray, quantity: str, unit: str, step_seconds: float, w
             f"or give --unit {quantity}=UNIT with one of: {', '.join(factors)}."
         )
     scale = multiplier * factors[name]
-    return values if scale == 1 and name not in _ZERO else (values * multiplier - _ZERO.get(name, 0)) * factors[name]
+    return (
+        values
+        if scale == 1 and name not in _ZERO
+        else (values * multiplier - _ZERO.get(name, 0)) * factors[name]
+    )
 
 
 def evident(values: np.ndarray, quantity: str) -> str | None:

@@ -48,9 +48,16 @@ def parse_values(raw: RawTable, options: ReadOptions, name: str) -> Values:
             place = f"line {raw.lines[row]}" if raw.lines is not None else f"row {row + 1}"
             problem = f"{name}, {place}: '{str(table[origin].iloc[row])[:40]}' in '{origin}' is not a number"
             if quantity in units.RADIATION and len(parsed.unreadable) > np.isfinite(parsed.values).sum():
-                raise IrradiaError(f"{problem}, nor is most of that column. Correct it, or choose another with --column.")
+                raise IrradiaError(
+                    f"{problem}, nor is most of that column. Correct it, or choose another with --column."
+                )
             values.warnings.append(f"{problem}. {len(parsed.unreadable):,} such cells are taken as missing.")
-        unit = _given_unit(quantity, origin, options) or raw.units.get(origin) or units.split_name(origin)[1] or parsed.unit
+        unit = (
+            _given_unit(quantity, origin, options)
+            or raw.units.get(origin)
+            or units.split_name(origin)[1]
+            or parsed.unit
+        )
         coded = numbers.is_missing_code(parsed.values, quantity)
         if unit and unit.startswith("0.1"):
             coded &= parsed.values != -99  # in tenths, a winter's day
@@ -64,7 +71,14 @@ def parse_values(raw: RawTable, options: ReadOptions, name: str) -> Values:
 
 def _given_unit(quantity: str, origin: str, options: ReadOptions) -> str | None:
     given = options.units
-    own = next((unit for key, unit in given.items() if key in (quantity, _AS_DAILY.get(quantity)) or names.find(key, [origin])), None)
+    own = next(
+        (
+            unit
+            for key, unit in given.items()
+            if key in (quantity, _AS_DAILY.get(quantity)) or names.find(key, [origin])
+        ),
+        None,
+    )
     family = "irradiance" if quantity in units.RADIATION else "spectrum" if quantity not in COLUMNS else None
     return own or given.get(family or "")
 
@@ -82,7 +96,9 @@ def convert(values: Values, step: pd.Timedelta, name: str) -> Values:
         if unit is None and given in ("dni", "dhi"):
             unit = values.units.get("ghi")
         result.units[quantity] = unit or (COLUMNS[quantity].unit if quantity in COLUMNS else "W/m2/nm")
-        result.columns[quantity] = units.convert(column, quantity, result.units[quantity], step.total_seconds(), f"{name}, '{origin}'")
+        result.columns[quantity] = units.convert(
+            column, quantity, result.units[quantity], step.total_seconds(), f"{name}, '{origin}'"
+        )
         result.origins[quantity] = origin
         if quantity in COLUMNS:
             source = "" if origin == quantity else f" from '{origin}'"
@@ -106,7 +122,9 @@ def blank_impossible(values: Values, name: str) -> None:
             )
             if count > 0.2 * np.isfinite(column).sum() and count > 5:
                 if quantity in (*units.RADIATION, "sunshine_duration") or quantity.startswith("temp_air"):
-                    raise IrradiaError(f"{problem}. If the unit is not {values.units[quantity]}, give --unit {quantity}=UNIT.")
+                    raise IrradiaError(
+                        f"{problem}. If the unit is not {values.units[quantity]}, give --unit {quantity}=UNIT."
+                    )
                 problem += f" (if the unit is not {values.units[quantity]}, give --unit {quantity}=UNIT)"
             values.warnings.append(f"{problem}. They are taken as missing.")
             values.columns[quantity] = np.where(impossible, np.nan, column)

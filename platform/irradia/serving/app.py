@@ -24,16 +24,26 @@ from irradia.serving.bodies import limited_body, parse_body
 from irradia.serving.holder import Holder
 from irradia.serving.page import Page
 
-_NO_OUTSIDE_ASSETS = {"Content-Security-Policy": "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"}
+_NO_OUTSIDE_ASSETS = {
+    "Content-Security-Policy": "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
+}
 
 
-def serve(model: str, *, port: int = 8000, workspace: PathLike | None = None, on_ready: Callable[[str], None] = print) -> None:
+def serve(
+    model: str,
+    *,
+    port: int = 8000,
+    workspace: PathLike | None = None,
+    on_ready: Callable[[str], None] = print,
+) -> None:
     """Serve a model on 127.0.0.1 until interrupted, following its alias. `on_ready` gets the address."""
     holder = Holder(model, workspace)
     try:
         with bound(port) as listener:
             on_ready(f"http://{HOST}:{listener.getsockname()[1]}")
-            uvicorn.Server(uvicorn.Config(_application(holder), log_level="warning", server_header=False)).run([listener])
+            uvicorn.Server(
+                uvicorn.Config(_application(holder), log_level="warning", server_header=False)
+            ).run([listener])
     finally:
         holder.stopped.set()
 
@@ -46,11 +56,17 @@ def _application(holder: Holder) -> Starlette:
         with holder.working:
             loaded = holder.current
             reply, warnings = answer(loaded.predictor, rows)
-        content = {"predictions": with_nulls(reply).to_dict("records"), "model": loaded.name, "warnings": warnings}
+        content = {
+            "predictions": with_nulls(reply).to_dict("records"),
+            "model": loaded.name,
+            "warnings": warnings,
+        }
         return Response(json.dumps(content), media_type="application/json")
 
     async def invocations(request: Request) -> Response:
-        return await run_in_threadpool(invoke, await limited_body(request), request.headers.get("content-type", ""))
+        return await run_in_threadpool(
+            invoke, await limited_body(request), request.headers.get("content-type", "")
+        )
 
     def fill_in(fields: dict[str, str], upload: tuple[str, bytes] | None) -> Response:
         with holder.working:
@@ -70,13 +86,21 @@ def _application(holder: Holder) -> Starlette:
 
         async with Request(request.scope, replay).form(max_files=1, max_fields=30) as form:
             file = form.get("file")
-            upload = (file.filename, await file.read()) if isinstance(file, UploadFile) and file.filename else None
-            return await run_in_threadpool(fill_in, {key: value for key, value in form.items() if isinstance(value, str)}, upload)
+            upload = (
+                (file.filename, await file.read()) if isinstance(file, UploadFile) and file.filename else None
+            )
+            return await run_in_threadpool(
+                fill_in, {key: value for key, value in form.items() if isinstance(value, str)}, upload
+            )
 
     async def download(request: Request) -> Response:
         if (content := page.downloads.get(request.path_params["token"])) is None:
             raise HTTPException(404, "This result is no longer kept. Send the form again.")
-        return Response(content, media_type="text/csv", headers={"Content-Disposition": 'attachment; filename="estimates.csv"'})
+        return Response(
+            content,
+            media_type="text/csv",
+            headers={"Content-Disposition": 'attachment; filename="estimates.csv"'},
+        )
 
     async def ping(request: Request) -> Response:
         return JSONResponse({"model": holder.current.name})
@@ -91,7 +115,9 @@ def _application(holder: Holder) -> Starlette:
         ],
         # A page elsewhere can point a name of its own at this machine; its requests then carry that name.
         middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=[HOST, "localhost"], www_redirect=False)],
-        exception_handlers=dict.fromkeys((IrradiaError, HTTPException, ClientDisconnect, Exception), _refusal),
+        exception_handlers=dict.fromkeys(
+            (IrradiaError, HTTPException, ClientDisconnect, Exception), _refusal
+        ),
     )
 
 

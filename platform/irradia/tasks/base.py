@@ -159,7 +159,9 @@ class Task(ABC):
         codes = np.where(measured, 0, np.where(outputs[columns[0]].isna(), -1, 1))
         return kept.assign(source=pd.Categorical.from_codes(codes, ["measured", "modelled"]))
 
-    def row_counts(self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: Mapping[str, Any]) -> dict[str, float]:
+    def row_counts(
+        self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: Mapping[str, Any]
+    ) -> dict[str, float]:
         """Sums over rows that `summarise` needs, so that a long record can be worked in pieces."""
         return {}
 

@@ -23,16 +23,22 @@ def monthly_totals(record: Record, energy: np.ndarray) -> pd.DataFrame:
     seconds, step = epoch_seconds(record.table.index), record.step.total_seconds()
     # Months turn at mean solar midnight, which never splits a day's sunshine.
     ahead = 0 if record.is_daily else record.place.longitude * 240 + step / 2
-    present_days = np.unique((seconds[np.diff((seconds + ahead) // DAY_SECONDS, prepend=np.nan) != 0] + ahead) // DAY_SECONDS)
+    present_days = np.unique(
+        (seconds[np.diff((seconds + ahead) // DAY_SECONDS, prepend=np.nan) != 0] + ahead) // DAY_SECONDS
+    )
     rows = {}
     for month in np.unique(months_of(present_days)):
-        first, last = np.array([month, month + 1]).astype("datetime64[M]").astype("datetime64[s]").astype(float) - ahead
+        first, last = (
+            np.array([month, month + 1]).astype("datetime64[M]").astype("datetime64[s]").astype(float) - ahead
+        )
         inside = slice(*np.searchsorted(seconds, [first, last]))
         stamps, values = seconds[inside], energy[inside]
         origin = stamps[0] - (stamps[0] - first) // step * step
         lattice = np.arange(origin, last, step)
         known = np.zeros(len(lattice), dtype=bool)
-        known[np.minimum(np.rint((stamps[np.isfinite(values)] - origin) / step).astype(int), len(known) - 1)] = True
+        known[
+            np.minimum(np.rint((stamps[np.isfinite(values)] - origin) / step).astype(int), len(known) - 1)
+        ] = True
         coverage = 1.0
         if not known.all() and (weight := _sun_weight(record, lattice)).sum() > 0:
             coverage = 1 - weight[~known].sum() / weight.sum()

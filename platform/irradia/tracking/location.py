@@ -26,7 +26,9 @@ class Location:
 def locate(workspace: PathLike | None) -> Location:
     """`workspace` if given; else MLFLOW_TRACKING_URI, IRRADIA_WORKSPACE or ./irradia-workspace."""
     uri = os.environ.get("MLFLOW_TRACKING_URI", "") if workspace is None else ""
-    folder = Path(workspace or os.environ.get("IRRADIA_WORKSPACE") or "irradia-workspace").expanduser().resolve()
+    folder = (
+        Path(workspace or os.environ.get("IRRADIA_WORKSPACE") or "irradia-workspace").expanduser().resolve()
+    )
     if uri and database_of(uri) is None:
         return Location(folder, None, uri)
     database = database_of(uri) or folder / "mlflow.db"
@@ -38,4 +40,8 @@ def sqlite_uri(database: Path) -> str:
 
 
 def database_of(uri: str | None) -> Path | None:
-    return Path(unquote(uri.removeprefix(_SQLITE).partition("?")[0])).resolve() if uri and uri.startswith(_SQLITE) else None
+    return (
+        Path(unquote(uri.removeprefix(_SQLITE).partition("?")[0])).resolve()
+        if uri and uri.startswith(_SQLITE)
+        else None
+    )

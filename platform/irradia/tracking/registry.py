@@ -64,7 +64,10 @@ class Registry:
     def versions(self, name: str) -> list[Version]:
         aliases = self._registered(name).aliases
         quoted = f'"{name}"' if "'" in name else f"'{name}'"
-        return sorted((_version(found, aliases) for found in self._client.search_model_versions(f"name = {quoted}")), key=lambda v: v.number)
+        return sorted(
+            (_version(found, aliases) for found in self._client.search_model_versions(f"name = {quoted}")),
+            key=lambda v: v.number,
+        )
 
     def resolve(self, reference: str) -> Version:
         """`name` for its champion, `name@alias` or `name/version`."""
@@ -77,7 +80,9 @@ class Registry:
             if number is not None:
                 return _version(self._client.get_model_version(name, number), aliases)
         lacking = f"version {number}" if number else f"'{alias}'"
-        raise IrradiaError(f"'{name}' has no {lacking}. See `irradia registry list`, and promote or name one of its versions.")
+        raise IrradiaError(
+            f"'{name}' has no {lacking}. See `irradia registry list`, and promote or name one of its versions."
+        )
 
     def champion(self, name: str) -> Version | None:
         try:
@@ -87,12 +92,16 @@ class Registry:
 
     def load(self, version: Version) -> Predictor:
         if "task" not in version.facts:
-            raise IrradiaError(f"{version} was not registered by Irradia. Load it with mlflow.pyfunc.load_model.")
+            raise IrradiaError(
+                f"{version} was not registered by Irradia. Load it with mlflow.pyfunc.load_model."
+            )
         with tempfile.TemporaryDirectory() as folder:
             try:
                 source = self._client.get_model_version_download_uri(version.name, str(version.number))
                 uri = self._workspace.location.uri
-                path = get_artifact_repository(source, tracking_uri=uri, registry_uri=uri).download_artifacts(f"data/{_DATA}", folder)
+                path = get_artifact_repository(source, tracking_uri=uri, registry_uri=uri).download_artifacts(
+                    f"data/{_DATA}", folder
+                )
             except (MlflowException, FileNotFoundError) as error:
                 raise IrradiaError(
                     f"The files of {version} cannot be found. Restore the workspace's artifacts folder, roll back, or run compare again."
@@ -107,12 +116,18 @@ class Registry:
         import mlflow.pyfunc
 
         # Irradia and its plugins are left out: on a public index their names could be a stranger's.
-        requirements = [f"{package}=={version}" for package, version in library_versions().items() if package != "irradia"]
+        requirements = [
+            f"{package}=={version}" for package, version in library_versions().items() if package != "irradia"
+        ]
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             data, model = saved.rename(saved.with_name(_DATA)), Path(folder, "model")
             mlflow.pyfunc.save_model(
-                str(model), loader_module="irradia.tracking.pyfunc", data_path=str(data), pip_requirements=requirements, metadata=facts
+                str(model),
+                loader_module="irradia.tracking.pyfunc",
+                data_path=str(data),
+                pip_requirements=requirements,
+                metadata=facts,
             )
             self._client.log_artifacts(run_id, str(model), "model")
         try:
@@ -137,7 +152,9 @@ class Registry:
         model, existing = self._registered(name), {version.number: version for version in self.versions(name)}
         former = [n for n in _history(model) if n in existing and str(n) != str(model.aliases.get(CHAMPION))]
         if not former:
-            raise IrradiaError(f"'{name}' has had no other champion. Use `irradia registry promote {name}/VERSION`.")
+            raise IrradiaError(
+                f"'{name}' has had no other champion. Use `irradia registry promote {name}/VERSION`."
+            )
         return existing[former[-1]]
 
     def roll_back_to(self, version: Version) -> None:
@@ -160,7 +177,11 @@ def _history(model: Any) -> list[int]:
 
 
 def _version(found: ModelVersion, aliases: dict[str, Any]) -> Version:
-    facts = {key: json.loads(text) if text.startswith("{") else text for key in FACTS if (text := found.tags.get(key))}
+    facts = {
+        key: json.loads(text) if text.startswith("{") else text
+        for key in FACTS
+        if (text := found.tags.get(key))
+    }
     own = tuple(alias for alias, number in aliases.items() if str(number) == str(found.version))
     created = f"{datetime.fromtimestamp(found.creation_timestamp / 1000, UTC):%Y-%m-%d %H:%M}"
     return Version(found.name, int(found.version), own, created, found.run_id, facts)

@@ -33,10 +33,17 @@ def new_study_id() -> str:
 class StationRuns:
     """Started before any fitting, so that a store that cannot be written costs no work."""
 
-    def __init__(self, workspace: Workspace, experiment: str, study: str, owner: str, dataset: Dataset) -> None:
+    def __init__(
+        self, workspace: Workspace, experiment: str, study: str, owner: str, dataset: Dataset
+    ) -> None:
         self._client = workspace.client
         experiment_id, self.ids = workspace.experiment(experiment), {}
-        common = {STUDY_TAG: study, "station": dataset.name, "task": dataset.protocol.task.name, OWNER_TAG: workspace.owner_prefix + owner}
+        common = {
+            STUDY_TAG: study,
+            "station": dataset.name,
+            "task": dataset.protocol.task.name,
+            OWNER_TAG: workspace.owner_prefix + owner,
+        }
         for label in [*(c.label for c in dataset.candidates if not c.hidden), *dataset.failed]:
             run = self._client.create_run(experiment_id, tags=common | {"model": label}, run_name=label)
             self.ids[label] = run.info.run_id
@@ -52,12 +59,21 @@ class StationRuns:
                 self._client.set_tag(self.ids[label], "error", row["note"])
                 self._client.set_terminated(self.ids[label], "FAILED")
                 continue
-            scores = {re.sub(r"[^\w.\- /]", "_", k): v for k, v in row.items() if isinstance(v, float) and math.isfinite(v)}
-            tags = {f"version.{name}": version for name, version in library_versions().items()} | {"note": row["note"]}
+            scores = {
+                re.sub(r"[^\w.\- /]", "_", k): v
+                for k, v in row.items()
+                if isinstance(v, float) and math.isfinite(v)
+            }
+            tags = {f"version.{name}": version for name, version in library_versions().items()} | {
+                "note": row["note"]
+            }
             self._client.log_batch(
                 self.ids[label],
                 [Metric(name, value, now, 0) for name, value in (scores | {"rank": rank}).items()],
-                [Param(name, str(value)[:500]) for name, value in _parameters(outcome, candidates[label]).items()],
+                [
+                    Param(name, str(value)[:500])
+                    for name, value in _parameters(outcome, candidates[label]).items()
+                ],
                 [RunTag(name, value) for name, value in tags.items() if value],
             )
             self._log_predictions(outcome, label)
@@ -65,7 +81,9 @@ class StationRuns:
 
     def _log_predictions(self, outcome: Outcome, label: str) -> None:
         held_out = outcome.dataset.held_out(outcome.predicted[label])
-        table = pd.concat([held_out.predicted, held_out.truth.add_prefix("measured_")], axis=1).astype("float32")
+        table = pd.concat([held_out.predicted, held_out.truth.add_prefix("measured_")], axis=1).astype(
+            "float32"
+        )
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "held_out.parquet")
             table.assign(scored=held_out.scored).to_parquet(path, use_dictionary=False)
@@ -96,7 +114,9 @@ def _parameters(outcome: Outcome, candidate: Candidate) -> Mapping[str, Any]:
 
 
 def list_runs(workspace: Workspace, study: str | None, limit: int) -> pd.DataFrame:
-    names = {experiment.experiment_id: experiment.name for experiment in workspace.client.search_experiments()}
+    names = {
+        experiment.experiment_id: experiment.name for experiment in workspace.client.search_experiments()
+    }
     wanted = f"= '{re.sub(r'[^0-9a-z-]', '', study)}'" if study else "LIKE '%'"
     rows = [
         {
@@ -111,6 +131,17 @@ def list_runs(workspace: Workspace, study: str | None, limit: int) -> pd.DataFra
         }
         for run in workspace.client.search_runs(list(names), f"tags.{STUDY_TAG} {wanted}", max_results=limit)
     ]
-    columns = ["study", "name", "station", "model", "status", "rank", "rmse", "mbe", "run_id", "experiment_id"]
+    columns = [
+        "study",
+        "name",
+        "station",
+        "model",
+        "status",
+        "rank",
+        "rmse",
+        "mbe",
+        "run_id",
+        "experiment_id",
+    ]
     table = pd.DataFrame(rows, columns=columns).astype({"rank": "Int64", "rmse": float, "mbe": float})
     return table.sort_values(["study", "station", "rank"], ascending=[False, True, True], ignore_index=True)

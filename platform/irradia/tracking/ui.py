@@ -19,11 +19,21 @@ from irradia.tracking.runs import STUDY_TAG, list_runs
 from irradia.tracking.workspace import opened
 
 # The default server is 16 processes, and fetches a model catalogue from the internet.
-_LIGHT = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false", "MLFLOW_MODEL_CATALOG_URI": ""}
+_LIGHT = {
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+    "MLFLOW_ENABLE_AI_GATEWAY": "false",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+}
 _PATIENCE = 180
 
 
-def ui(*, study: str | None = None, port: int = 5000, workspace: PathLike | None = None, on_ready: Callable[[str], None] = print) -> None:
+def ui(
+    *,
+    study: str | None = None,
+    port: int = 5000,
+    workspace: PathLike | None = None,
+    on_ready: Callable[[str], None] = print,
+) -> None:
     """Serve MLflow's interface until interrupted. `on_ready` gets the link to the latest study, or to `study`."""
     with opened(workspace) as store:
         latest, location = list_runs(store, study, 1), store.location
@@ -44,14 +54,35 @@ def ui(*, study: str | None = None, port: int = 5000, workspace: PathLike | None
         return
     with bound(port) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", location.uri, "--host", HOST, "--port", str(port)]
-    command += ["--workers", "1", "--no-serve-artifacts", "--default-artifact-root", (location.folder / "artifacts").as_uri()]
+    command = [
+        sys.executable,
+        "-m",
+        "mlflow",
+        "server",
+        "--backend-store-uri",
+        location.uri,
+        "--host",
+        HOST,
+        "--port",
+        str(port),
+    ]
+    command += [
+        "--workers",
+        "1",
+        "--no-serve-artifacts",
+        "--default-artifact-root",
+        (location.folder / "artifacts").as_uri(),
+    ]
     with tempfile.TemporaryFile("w+") as log:
-        server = subprocess.Popen(command, env=os.environ | _LIGHT, stdout=log, stderr=log, start_new_session=True)
+        server = subprocess.Popen(
+            command, env=os.environ | _LIGHT, stdout=log, stderr=log, start_new_session=True
+        )
         try:
             if not _came_up(server, port):
                 log.seek(0)
-                raise IrradiaError(f"MLflow's server did not start. Its last words: {log.read().strip()[-400:]}")
+                raise IrradiaError(
+                    f"MLflow's server did not start. Its last words: {log.read().strip()[-400:]}"
+                )
             on_ready(f"http://{HOST}:{port}{page}")
             server.wait()
         finally:

@@ -53,7 +53,9 @@ class Workspace:
         with suppress(OSError, MlflowException, SQLAlchemyError):
             owners = {}
             experiments = [experiment.experiment_id for experiment in self.client.search_experiments()]
-            for run in self.client.search_runs(experiments, f"status = 'RUNNING' and tags.`{OWNER_TAG}` LIKE '{self.owner_prefix}%'"):
+            for run in self.client.search_runs(
+                experiments, f"status = 'RUNNING' and tags.`{OWNER_TAG}` LIKE '{self.owner_prefix}%'"
+            ):
                 token = run.data.tags[OWNER_TAG].removeprefix(self.owner_prefix)
                 if token not in owners:
                     owners[token] = self._is_held(token)
@@ -82,7 +84,13 @@ class Workspace:
             if found is None:
                 folder, local = uuid.uuid4().hex[:12], self.location.database is not None
                 served = self.location.uri.startswith(("http", "databricks"))
-                place = f"{SCHEME}:/{folder}" if local else None if served else (self.location.folder / "artifacts" / folder).as_uri()
+                place = (
+                    f"{SCHEME}:/{folder}"
+                    if local
+                    else None
+                    if served
+                    else (self.location.folder / "artifacts" / folder).as_uri()
+                )
                 try:
                     return self.client.create_experiment(name, artifact_location=place)
                 except MlflowException:  # someone on another machine was quicker
@@ -109,21 +117,35 @@ def opened(workspace: PathLike | None, *, create: bool = False) -> Iterator[Work
         elif create:
             _create(location)
         else:
-            raise IrradiaError(f"There is no workspace at {location.folder}. Run `irradia compare` first, or give --workspace.")
+            raise IrradiaError(
+                f"There is no workspace at {location.folder}. Run `irradia compare` first, or give --workspace."
+            )
         store = Workspace(location, MlflowClient(location.uri, location.uri))
         store.close_orphans()
         yield store
     except BrokenPipeError:
         raise
     except (OSError, sqlite3.Error, SQLAlchemyError, MlflowException) as error:
-        raise IrradiaError(f"Cannot use the workspace at {location.shown}: {_cause_and_remedy(error)}") from error
+        raise IrradiaError(
+            f"Cannot use the workspace at {location.shown}: {_cause_and_remedy(error)}"
+        ) from error
 
 
 def _cause_and_remedy(error: Exception) -> str:
     text = str(error).lower()
     if any(sign in text for sign in ("no space", "disk is full", "quota", "too large", "disk i/o")):
         return "the disk is full. Free some space, or give another --workspace. What was registered before is intact."
-    if any(sign in text for sign in ("permission", "read-only", "readonly", "unable to open", "not a directory", "file exists")):
+    if any(
+        sign in text
+        for sign in (
+            "permission",
+            "read-only",
+            "readonly",
+            "unable to open",
+            "not a directory",
+            "file exists",
+        )
+    ):
         return "it cannot be written. Make it a writable folder, or give another --workspace."
     if any(sign in text for sign in ("malformed", "not a database")):
         return "its database is damaged. Restore mlflow.db from a copy, or give another --workspace."
@@ -181,7 +203,9 @@ def _keep_up(location: Location) -> None:
         except (FileNotFoundError, ValueError):
             return "0"
         if manifest["format"] > FORMAT:
-            raise IrradiaError(f"The workspace at {location.folder} was written by a newer Irradia. Upgrade Irradia.")
+            raise IrradiaError(
+                f"The workspace at {location.folder} was written by a newer Irradia. Upgrade Irradia."
+            )
         return manifest["mlflow"]
 
     if Version(written_by()) >= Version(mlflow.__version__):
@@ -192,9 +216,15 @@ def _keep_up(location: Location) -> None:
         backup = location.folder / "backups" / f"mlflow-{before}-before-{mlflow.__version__}.db"
         backup.parent.mkdir(exist_ok=True)
         if not backup.exists():  # if it does, a migration was cut short, and it is the last sound copy
-            with written_whole(backup) as path, closing(sqlite3.connect(location.database)) as old, closing(sqlite3.connect(path)) as copy:
+            with (
+                written_whole(backup) as path,
+                closing(sqlite3.connect(location.database)) as old,
+                closing(sqlite3.connect(path)) as copy,
+            ):
                 old.backup(copy)
-        done = subprocess.run([sys.executable, "-m", "mlflow", "db", "upgrade", location.uri], capture_output=True, text=True)
+        done = subprocess.run(
+            [sys.executable, "-m", "mlflow", "db", "upgrade", location.uri], capture_output=True, text=True
+        )
         if done.returncode:
             raise IrradiaError(
                 f"MLflow {mlflow.__version__} could not migrate {location.database} ({done.stderr.strip().splitlines()[-1]}). "

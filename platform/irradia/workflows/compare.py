@@ -96,7 +96,9 @@ def compare(
             ranking = rank(outcome, catalogue, baseline)
             runs.finish(outcome, ranking)
             bar.stage("Refitting the winner")
-            registered, predictor, passed_over = register(store, name, outcome, ranking, runs.ids, study, catalogue)
+            registered, predictor, passed_over = register(
+                store, name, outcome, ranking, runs.ids, study, catalogue
+            )
             warn([*ranking.warnings, *passed_over])
             bar.stage("Writing the report")
             if destination is None:

@@ -15,7 +15,9 @@ Models = str | Sequence[Any] | Mapping[str, Any]
 Options = Mapping[str, Mapping[str, Any]]
 
 
-def entrants(catalogue: Catalogue, task: Task, models: Models | None, options: Options | None) -> tuple[list[Candidate], str | None]:
+def entrants(
+    catalogue: Catalogue, task: Task, models: Models | None, options: Options | None
+) -> tuple[list[Candidate], str | None]:
     """The candidates, and the label of the baseline that skill is measured against."""
     options = options or {}
     own = [model for model in catalogue.models.values() if model.task == task.name]
@@ -25,8 +27,12 @@ def entrants(catalogue: Catalogue, task: Task, models: Models | None, options: O
         models = [name.strip() for name in models.split(",") if name.strip()]
     if not isinstance(models, Sequence | Mapping) or hasattr(models, "fit"):
         models = [models]
-    pairs = list(models.items()) if isinstance(models, Mapping) else [(_label(model), model) for model in models]
-    if len({label for label, _ in pairs}) < len(set(map(id, (model for _, model in pairs)))) and not all(isinstance(m, str) for _, m in pairs):
+    pairs = (
+        list(models.items()) if isinstance(models, Mapping) else [(_label(model), model) for model in models]
+    )
+    if len({label for label, _ in pairs}) < len(set(map(id, (model for _, model in pairs)))) and not all(
+        isinstance(m, str) for _, m in pairs
+    ):
         raise IrradiaError("Two of the models have one name. Pass a dict that gives each its own.")
     candidates = [_candidate(catalogue, task, label, model, options) for label, model in dict(pairs).items()]
     if not candidates:
@@ -37,7 +43,9 @@ def entrants(catalogue: Catalogue, task: Task, models: Models | None, options: O
             raise unknown("model in this comparison called", label, labels)
     for member in (member for candidate in candidates for member in candidate.members):
         if any(c.label == member.label and c.model is not member.model for c in candidates):
-            raise IrradiaError(f"'{member.label}' is the name of a stack's member. Give your own model another.")
+            raise IrradiaError(
+                f"'{member.label}' is the name of a stack's member. Give your own model another."
+            )
     baseline = next((model.name for model in own if model.baseline), None)
     if baseline is not None and baseline not in [candidate.label for candidate in candidates]:
         candidates.append(replace(from_catalogue(catalogue, baseline), hidden=True))
@@ -45,7 +53,9 @@ def entrants(catalogue: Catalogue, task: Task, models: Models | None, options: O
 
 
 def _label(model: Any) -> str:
-    return model if isinstance(model, str) else model.name if isinstance(model, Model) else type(model).__name__
+    return (
+        model if isinstance(model, str) else model.name if isinstance(model, Model) else type(model).__name__
+    )
 
 
 def _candidate(catalogue: Catalogue, task: Task, label: str, model: Any, options: Options) -> Candidate:
@@ -55,12 +65,21 @@ def _candidate(catalogue: Catalogue, task: Task, label: str, model: Any, options
         members = tuple(from_catalogue(catalogue, member, options) for member in model.members)
         candidate = Candidate(label, model, None, options.get(label, {}), members)
     elif hasattr(model, "fit") and hasattr(model, "predict") and not isinstance(model, type):
-        declared = Model(name="estimator", task=task.name, features=task.plain_features, factory=lambda **set_: _copy(model, set_))
+        declared = Model(
+            name="estimator",
+            task=task.name,
+            features=task.plain_features,
+            factory=lambda **set_: _copy(model, set_),
+        )
         candidate = Candidate(label, declared, None, options.get(label, {}))
     else:
-        raise IrradiaError(f"{model!r} is not a model. Pass a name, an irradia.Model, or an object with fit and predict.")
+        raise IrradiaError(
+            f"{model!r} is not a model. Pass a name, an irradia.Model, or an object with fit and predict."
+        )
     if candidate.model.task != task.name:
-        raise IrradiaError(f"'{label}' is a model of the {candidate.model.task} task. Add --task {candidate.model.task}.")
+        raise IrradiaError(
+            f"'{label}' is a model of the {candidate.model.task} task. Add --task {candidate.model.task}."
+        )
     return candidate
 
 
@@ -68,4 +87,8 @@ def _copy(estimator: Any, options: Mapping[str, Any]) -> Any:
     """Unfitted where scikit-learn can make it so: a fitted one might have seen the held-out rows."""
     from sklearn.base import clone
 
-    return clone(estimator).set_params(**options) if hasattr(estimator, "get_params") else copy.deepcopy(estimator)
+    return (
+        clone(estimator).set_params(**options)
+        if hasattr(estimator, "get_params")
+        else copy.deepcopy(estimator)
+    )

@@ -31,7 +31,14 @@ class Inspection:
     report: Path | None
 
 
-def inspect(data: Data, *, output: PathLike | None = None, report: PathLike | bool = False, workspace: PathLike | None = None, **reading: Any) -> Inspection:
+def inspect(
+    data: Data,
+    *,
+    output: PathLike | None = None,
+    report: PathLike | bool = False,
+    workspace: PathLike | None = None,
+    **reading: Any,
+) -> Inspection:
     """Read and test the data. `output` gets the table as read, and `report` a page with the pictures.
 
     With `report=True` the page goes into the workspace. Other arguments go to `irradia.read`.
@@ -54,7 +61,9 @@ def inspect(data: Data, *, output: PathLike | None = None, report: PathLike | bo
         from irradia.outputs.report import write_inspection
 
         write_inspection(page, record, found)
-    return Inspection(record=record, coverage=found.coverage, tests=found.tests, findings=found.findings, report=page)
+    return Inspection(
+        record=record, coverage=found.coverage, tests=found.tests, findings=found.findings, report=page
+    )
 
 
 def _page_in(folder: Path, inputs: list[Path]) -> Path | None:

@@ -13,11 +13,21 @@ def models(task: str | None = None) -> pd.DataFrame:
     catalogue, wanted = installed(), task and task_named(task).name
     warn(catalogue.problems())
     rows = [
-        (m.name, m.task, m.flexibility == "fixed", m.default, m.description, m.reference, catalogue.models.plugin_of(m.name).package)
+        (
+            m.name,
+            m.task,
+            m.flexibility == "fixed",
+            m.default,
+            m.description,
+            m.reference,
+            catalogue.models.plugin_of(m.name).package,
+        )
         for m in catalogue.models.values()
         if wanted in (None, m.task)
     ]
-    table = pd.DataFrame(rows, columns=["model", "task", "ready", "default", "description", "reference", "package"])
+    table = pd.DataFrame(
+        rows, columns=["model", "task", "ready", "default", "description", "reference", "package"]
+    )
     return table.sort_values("task", kind="stable", ignore_index=True)
 
 
@@ -25,7 +35,12 @@ def plugins() -> pd.DataFrame:
     """Each installed plugin with its version and what it announces, or why it failed to load."""
     catalogue = installed()
     warn(catalogue.conflicts())
-    shelves = {"models": catalogue.models, "features": catalogue.features, "readers": catalogue.readers, "metrics": catalogue.metrics}
+    shelves = {
+        "models": catalogue.models,
+        "features": catalogue.features,
+        "readers": catalogue.readers,
+        "metrics": catalogue.metrics,
+    }
     return pd.DataFrame(
         {"plugin": p.name, "package": p.package, "version": p.version}
         | {kind: len(shelf.names_from(p)) for kind, shelf in shelves.items()}  # type: ignore[attr-defined]

@@ -35,7 +35,11 @@ def load_predictor(model: str, workspace: PathLike | None) -> tuple[Predictor, s
     if model in catalogue.models:
         # A plugin installed later may bring a name that was free when the user registered it.
         foreign = catalogue.models.plugin_of(model).package != "irradia"
-        if not (has_store and (foreign or catalogue.models[model].flexibility != "fixed") and _is_registered(model, workspace)):
+        if not (
+            has_store
+            and (foreign or catalogue.models[model].flexibility != "fixed")
+            and _is_registered(model, workspace)
+        ):
             return Predictor.from_catalogue(catalogue, model), model
     if not has_store:
         ready = ", ".join(m.name for m in catalogue.models.values() if m.flexibility == "fixed")
@@ -81,7 +85,9 @@ def predict(
         output = check_destination(output, inputs)
         format = exports.format_of(output, format, year)
     if sensor_uncertainty is not None and not 0 <= sensor_uncertainty <= 50:
-        raise IrradiaError(f"--sensor-uncertainty is in percent, and {sensor_uncertainty:g} is not from 0 to 50.")
+        raise IrradiaError(
+            f"--sensor-uncertainty is in percent, and {sensor_uncertainty:g} is not from 0 to 50."
+        )
     predictor, name = load_predictor(model, workspace)
     record = predictor.accept(load(data, reading, predictor.expected))
     table, summary = predictor.predict(record, Extras(keep_measured, sensor_uncertainty, spectral_response))
@@ -89,5 +95,14 @@ def predict(
     files: list[Path] = []
     if output is not None:
         assert format is not None
-        files = exports.write(table, record, Path(output), format, source=f"Irradia {name}", year=year, inputs=inputs)
-    return Prediction(model=name, table=table, figures=summary.figures, totals=summary.tables, notes=summary.sentences, files=files)
+        files = exports.write(
+            table, record, Path(output), format, source=f"Irradia {name}", year=year, inputs=inputs
+        )
+    return Prediction(
+        model=name,
+        table=table,
+        figures=summary.figures,
+        totals=summary.tables,
+        notes=summary.sentences,
+        files=files,
+    )

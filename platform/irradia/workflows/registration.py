@@ -37,13 +37,23 @@ class Registration:
 
 def check_name(name: str, catalogue: Catalogue) -> None:
     if name in catalogue.models:
-        raise IrradiaError(f"'{name}' is the name of a model in the catalogue. Choose another --name, such as the site's.")
+        raise IrradiaError(
+            f"'{name}' is the name of a model in the catalogue. Choose another --name, such as the site's."
+        )
     if not re.fullmatch(r"\w[\w.\- ]{0,99}", name) or name != name.strip():
-        raise IrradiaError(f"The name '{name}' cannot be registered. Use up to 100 letters, digits, spaces, '-', '_' and '.'.")
+        raise IrradiaError(
+            f"The name '{name}' cannot be registered. Use up to 100 letters, digits, spaces, '-', '_' and '.'."
+        )
 
 
 def register(
-    store: Workspace, name: str, outcome: Outcome, ranking: Ranking, run_ids: dict[str, str], study: str, catalogue: Catalogue
+    store: Workspace,
+    name: str,
+    outcome: Outcome,
+    ranking: Ranking,
+    run_ids: dict[str, str],
+    study: str,
+    catalogue: Catalogue,
 ) -> tuple[Registration | None, Predictor | None, list[str]]:
     """Register the best model that can be stored. Also returns it, and why any better one was passed over."""
     candidates, passed_over = {c.label: c for c in outcome.dataset.candidates}, []
@@ -64,7 +74,11 @@ def register(
         message = f"Registered {label} as {version}, the {CHAMPION if wins else CHALLENGER}{why}."
         if not wins:
             message += f" To use it anyway: irradia registry promote {version}"
-        return Registration(name, version.number, CHAMPION if wins else CHALLENGER, label, message), predictor, passed_over
+        return (
+            Registration(name, version.number, CHAMPION if wins else CHALLENGER, label, message),
+            predictor,
+            passed_over,
+        )
     return None, None, passed_over
 
 
@@ -74,12 +88,26 @@ def _saved(outcome: Outcome, candidate: Candidate, folder: Path, catalogue: Cata
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         fitted = refit(outcome, candidate)
-    calibration = task.calibrate(dataset.held_out(outcome.predicted[candidate.label]), dataset.frame, candidate.model.flexibility)
+    calibration = task.calibrate(
+        dataset.held_out(outcome.predicted[candidate.label]), dataset.frame, candidate.model.flexibility
+    )
     record, days = dataset.record, np.unique(dataset.days).tolist()
-    predictor = Predictor(task, fitted, catalogue, record.place, record.step, record.instant, dataset.protocol.target, calibration, days)
+    predictor = Predictor(
+        task,
+        fitted,
+        catalogue,
+        record.place,
+        record.step,
+        record.instant,
+        dataset.protocol.target,
+        calibration,
+        days,
+    )
     archive.save(predictor, folder)
     sample = dataset.frame.iloc[:: len(dataset.frame) // 300 + 1]
-    before, after = (p.fitted.estimate(task, sample).to_numpy() for p in (predictor, archive.load(folder, catalogue)))
+    before, after = (
+        p.fitted.estimate(task, sample).to_numpy() for p in (predictor, archive.load(folder, catalogue))
+    )
     if not np.allclose(before, after, rtol=1e-5, atol=1e-6, equal_nan=True):
         raise IrradiaError("it predicts other values after saving and loading")
     return predictor
@@ -93,7 +121,10 @@ def _facts(outcome: Outcome, ranking: Ranking, predictor: Predictor, study: str)
     return {
         "task": dataset.protocol.task.name,
         "model": candidate.label,
-        "site": {key: value if value is None else float(value) for key, value in asdict(dataset.record.place).items()},
+        "site": {
+            key: value if value is None else float(value)
+            for key, value in asdict(dataset.record.place).items()
+        },
         "step": format_step(dataset.record.step),
         "data_hash": dataset.digest,
         "protocol": str(dataset.protocol),
@@ -114,20 +145,29 @@ def mismatch(champion: Version, facts: dict[str, Any]) -> str | None:
     return None
 
 
-def _verdict(registry: Registry, champion: Version | None, facts: dict[str, Any], outcome: Outcome, label: str) -> tuple[bool, str]:
+def _verdict(
+    registry: Registry, champion: Version | None, facts: dict[str, Any], outcome: Outcome, label: str
+) -> tuple[bool, str]:
     if champion is None:
         return True, ""
     if problem := mismatch(champion, facts):
         return False, f": {problem}"
     if all(champion.facts[key] == facts[key] for key in ("data_hash", "protocol")):
-        new, old, basis = facts["scores"]["score"], champion.facts["scores"]["score"], "on the same data and protocol its score"
+        new, old, basis = (
+            facts["scores"]["score"],
+            champion.facts["scores"]["score"],
+            "on the same data and protocol its score",
+        )
     else:
         try:
             days, new, old = _on_unseen_days(registry.load(champion), outcome, label)
         except IrradiaError as error:
             return False, f": it could not be set against {champion} ({error})"
         if days < FEWEST_UNSEEN_DAYS:
-            return False, f": only {days} held-out days are new to {champion}, and a fair test needs {FEWEST_UNSEEN_DAYS}"
+            return (
+                False,
+                f": only {days} held-out days are new to {champion}, and a fair test needs {FEWEST_UNSEEN_DAYS}",
+            )
         basis = f"on {days:,} days that {champion} never saw, its RMSE"
     return new <= old * (1 + 1e-6), f": {basis} is {new:.4g} against {old:.4g} for {champion}"
 
@@ -139,9 +179,13 @@ def _on_unseen_days(champion: Predictor, outcome: Outcome, label: str) -> tuple[
     theirs = champion.predict(champion.accept(dataset.record))[0].set_axis(dataset.record.table.index)
     theirs = task.conform(theirs.loc[held_out.frame.index], held_out.truth)
     tables = (held_out.truth, held_out.predicted, theirs)
-    truth, new, old = (pd.DataFrame(task.quantity(table, held_out.frame, held_out.target)).to_numpy() for table in tables)
+    truth, new, old = (
+        pd.DataFrame(task.quantity(table, held_out.frame, held_out.target)).to_numpy() for table in tables
+    )
     days = dataset.days[dataset.tested]
     rows = held_out.scored & ~np.isin(days, champion.days) & np.isfinite(old).all(axis=1)
     if not rows.any():
         return 0, np.nan, np.nan
-    return len(np.unique(days[rows])), *(float(np.sqrt(np.mean((values - truth)[rows] ** 2))) for values in (new, old))  # type: ignore[return-value]
+    return len(np.unique(days[rows])), *(
+        float(np.sqrt(np.mean((values - truth)[rows] ** 2))) for values in (new, old)
+    )  # type: ignore[return-value]

@@ -18,9 +18,16 @@ def versions(name: str | None = None, *, workspace: PathLike | None = None) -> p
     """Every version of every registered model, or of one."""
     with opened(workspace) as store:
         registry = Registry(store)
-        found = [version for each in ([name] if name else registry.names()) for version in registry.versions(each)]
+        found = [
+            version for each in ([name] if name else registry.names()) for version in registry.versions(each)
+        ]
     rows = [
-        _described(v) | {"aliases": ", ".join(v.aliases), "rmse": v.facts["scores"]["rmse"], "site": str(Site(**v.facts["site"]))}
+        _described(v)
+        | {
+            "aliases": ", ".join(v.aliases),
+            "rmse": v.facts["scores"]["rmse"],
+            "site": str(Site(**v.facts["site"])),
+        }
         for v in found
         if "scores" in v.facts
     ]
@@ -40,7 +47,11 @@ def promote(model: str, *, workspace: PathLike | None = None) -> dict[str, Any]:
         version = registry.resolve(model if "/" in model or "@" in model else f"{model}@{CHALLENGER}")
         registry.load(version)  # a version that does not load must not take over
         if (champion := registry.champion(version.name)) and (problem := mismatch(champion, version.facts)):
-            warn([f"{version} takes over although {problem}. `irradia registry rollback {version.name}` undoes this."])
+            warn(
+                [
+                    f"{version} takes over although {problem}. `irradia registry rollback {version.name}` undoes this."
+                ]
+            )
         registry.promote(version)
         return _described(registry.resolve(version.name))
 
@@ -56,5 +67,10 @@ def rollback(name: str, *, workspace: PathLike | None = None) -> dict[str, Any]:
 
 
 def _described(version: Version) -> dict[str, Any]:
-    own = {"name": version.name, "version": version.number, "aliases": list(version.aliases), "created": version.created}
+    own = {
+        "name": version.name,
+        "version": version.number,
+        "aliases": list(version.aliases),
+        "created": version.created,
+    }
     return own | version.facts | {"run_id": version.run_id}

@@ -43,7 +43,12 @@ class StudyResult:
 
 
 def run(
-    study: PathLike, *, data: PathLike | None = None, jobs: int | None = None, scheduler: str | None = None, workspace: PathLike | None = None
+    study: PathLike,
+    *,
+    data: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    workspace: PathLike | None = None,
 ) -> StudyResult:
     """Run a study file. Its data paths are relative to the folder `data`, or else to the file's own.
 
@@ -56,7 +61,9 @@ def run(
     candidates, baseline = _entrants(plan, protocol)
     if plan.register_winners:
         if by_station:
-            raise IrradiaError(f"{study}: a study that leaves stations out has no winner for a site. Remove register_winners.")
+            raise IrradiaError(
+                f"{study}: a study that leaves stations out has no winner for a site. Remove register_winners."
+            )
         for station in plan.stations:
             check_name(f"{plan.name}-{station.name}", catalogue)
     files = {station.name: _files(station, folder) for station in plan.stations}
@@ -80,11 +87,18 @@ def run(
                 ranking = rank(outcome, catalogue, baseline)
                 runs.finish(outcome, ranking)
                 warn(ranking.warnings)
-                boards.append(ranking.table.assign(station=dataset.name, run_id=ranking.table["model"].map(runs.ids)))
+                boards.append(
+                    ranking.table.assign(station=dataset.name, run_id=ranking.table["model"].map(runs.ids))
+                )
                 held_out = {label: dataset.held_out(outcome.predicted[label]) for label in ranking.ranked}
-                details |= {f"{dataset.name}: {title}": table for title, table in protocol.task.tables(held_out).items()}
+                details |= {
+                    f"{dataset.name}: {title}": table
+                    for title, table in protocol.task.tables(held_out).items()
+                }
                 if plan.register_winners:
-                    entry, _, passed_over = register(store, f"{plan.name}-{dataset.name}", outcome, ranking, runs.ids, study_id, catalogue)
+                    entry, _, passed_over = register(
+                        store, f"{plan.name}-{dataset.name}", outcome, ranking, runs.ids, study_id, catalogue
+                    )
                     registered += [*passed_over, *([entry.message] if entry else [])]
     leaderboard = pd.concat(boards, ignore_index=True)
     return StudyResult(
@@ -103,20 +117,37 @@ def run(
 def _entrants(plan: Study, protocol: Protocol) -> tuple[list[Candidate], str | None]:
     names = plan.models
     if names is None:
-        names = [model.name for model in installed().models.values() if model.task == plan.task and model.default]
-    models = {name: name for name in names} | {label: variant.model for label, variant in plan.variants.items()}
+        names = [
+            model.name for model in installed().models.values() if model.task == plan.task and model.default
+        ]
+    models = {name: name for name in names} | {
+        label: variant.model for label, variant in plan.variants.items()
+    }
     for table in plan.tables:
         if table.relative_to not in (None, *models):
             raise unknown("model in this study called", table.relative_to, models)
-    return entrants(installed(), protocol.task, models, {label: variant.options for label, variant in plan.variants.items()})
+    return entrants(
+        installed(),
+        protocol.task,
+        models,
+        {label: variant.options for label, variant in plan.variants.items()},
+    )
 
 
 def _files(station: Station, folder: Path) -> list[Path]:
     files = []
     for pattern in station.files:
-        found = [folder / pattern] if (folder / pattern).exists() else [] if Path(pattern).is_absolute() else sorted(folder.glob(pattern))
+        found = (
+            [folder / pattern]
+            if (folder / pattern).exists()
+            else []
+            if Path(pattern).is_absolute()
+            else sorted(folder.glob(pattern))
+        )
         if not found:
-            raise IrradiaError(f"Station '{station.name}': there is no {folder / pattern}. Name the data's folder with --data.")
+            raise IrradiaError(
+                f"Station '{station.name}': there is no {folder / pattern}. Name the data's folder with --data."
+            )
         files += found
     return files
 
@@ -125,5 +156,10 @@ def _tables(plan: Study, leaderboard: pd.DataFrame) -> dict[str, pd.DataFrame]:
     metrics = list(leaderboard.select_dtypes("number"))
     for table in plan.tables:
         if table.metric not in metrics:
-            raise IrradiaError(f"{unknown('metric', table.metric, metrics)} The fits are kept: correct the table and run again.")
-    return {table.title: across.station_by_model(leaderboard, table.metric, table.relative_to) for table in plan.tables}
+            raise IrradiaError(
+                f"{unknown('metric', table.metric, metrics)} The fits are kept: correct the table and run again."
+            )
+    return {
+        table.title: across.station_by_model(leaderboard, table.metric, table.relative_to)
+        for table in plan.tables
+    }

@@ -68,7 +68,9 @@ def read_study(path: Path) -> Study:
     except ValueError as error:
         raise IrradiaError(f"{path} is not TOML in UTF-8: {error}.") from None
     if isinstance(content.get("format"), int) and content["format"] > FORMAT:
-        raise IrradiaError(f"{path} is in format {content['format']}, and this Irradia reads up to {FORMAT}. Upgrade Irradia.")
+        raise IrradiaError(
+            f"{path} is in format {content['format']}, and this Irradia reads up to {FORMAT}. Upgrade Irradia."
+        )
     try:
         study = Study.model_validate(content)
     except ValidationError as error:

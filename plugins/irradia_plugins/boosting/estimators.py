@@ -38,7 +38,13 @@ class _Correction(RegressorMixin, BaseEstimator):
 
 
 class XGBoost(_Correction):
-    def __init__(self, rounds: int = 250, learning_rate: float = 0.06, max_depth: int = 6, random_state: int | None = None) -> None:
+    def __init__(
+        self,
+        rounds: int = 250,
+        learning_rate: float = 0.06,
+        max_depth: int = 6,
+        random_state: int | None = None,
+    ) -> None:
         self.rounds = rounds
         self.learning_rate = learning_rate
         self.max_depth = max_depth
@@ -53,7 +59,13 @@ class XGBoost(_Correction):
 
 
 class HistBoosting(_Correction):
-    def __init__(self, rounds: int = 150, learning_rate: float = 0.08, leaves: int = 31, random_state: int | None = None) -> None:
+    def __init__(
+        self,
+        rounds: int = 150,
+        learning_rate: float = 0.08,
+        leaves: int = 31,
+        random_state: int | None = None,
+    ) -> None:
         self.rounds = rounds
         self.learning_rate = learning_rate
         self.leaves = leaves

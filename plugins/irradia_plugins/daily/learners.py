@@ -12,7 +12,9 @@ _SENSORS = ("sunshine", "temp", "relative_humidity", "wind_speed", "pressure")
 _OUTAGE_WEIGHT = 0.15
 
 
-def with_outages(X: pd.DataFrame, y: pd.Series, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def with_outages(
+    X: pd.DataFrame, y: pd.Series, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows, and a copy of them in which sensors fail at random, so that a model learns to do without.
 
     Also their targets and weights: an error in clearness counts as much as the day has radiation.
@@ -38,7 +40,13 @@ class Boosting(StoredAsArrays):
         from irradia_plugins.shared.boosted import train_booster
 
         values, target, weight = with_outages(X, y, np.random.default_rng(self.random_state))
-        settings = {"eta": 0.04, "max_depth": 5, "min_child_weight": 8, "colsample_bynode": 0.6, "seed": self.random_state or 0}
+        settings = {
+            "eta": 0.04,
+            "max_depth": 5,
+            "min_child_weight": 8,
+            "colsample_bynode": 0.6,
+            "seed": self.random_state or 0,
+        }
         self.booster_ = train_booster(values, target, rounds=self.rounds, weight=weight, **settings)
         return self
 
@@ -56,23 +64,42 @@ class Networks(StoredAsArrays):
         self.random_state = random_state
 
     def fit(self, X: pd.DataFrame, y: pd.Series) -> Self:
-        rng, self.sunshine_ = np.random.default_rng(self.random_state), [n for n, name in enumerate(X.drop(columns="sky_signal")) if name == "sunshine_fraction"]
+        rng, self.sunshine_ = (
+            np.random.default_rng(self.random_state),
+            [n for n, name in enumerate(X.drop(columns="sky_signal")) if name == "sunshine_fraction"],
+        )
         values, target, weight = with_outages(X, y, rng)
-        self.mean_, self.scale_, self.level_ = np.nanmean(values, axis=0), np.nanstd(values, axis=0) + 1e-6, target.mean()
+        self.mean_, self.scale_, self.level_ = (
+            np.nanmean(values, axis=0),
+            np.nanstd(values, axis=0) + 1e-6,
+            target.mean(),
+        )
         inputs, scaled = self._inputs(values), 5 * (target - self.level_)
         self.sizes_ = np.array([inputs.shape[1], 32, 32, 1])
 
         def gradient(outputs: np.ndarray, rows: np.ndarray) -> np.ndarray:
             return (outputs - scaled[rows, None]) * weight[rows, None]
 
-        settings = {"steps": int(np.clip(len(X), 300, 3000)), "rate": 5e-3, "decay": float(np.clip(1500 / len(X), 0.2, 3))}
-        trained = [network.train(network.initial_layers(self.sizes_.tolist(), rng), inputs, gradient, rng=rng, **settings) for _ in range(self.networks)]  # type: ignore[arg-type]
+        settings = {
+            "steps": int(np.clip(len(X), 300, 3000)),
+            "rate": 5e-3,
+            "decay": float(np.clip(1500 / len(X), 0.2, 3)),
+        }
+        trained = [
+            network.train(
+                network.initial_layers(self.sizes_.tolist(), rng), inputs, gradient, rng=rng, **settings
+            )
+            for _ in range(self.networks)
+        ]  # type: ignore[arg-type]
         self.weights_ = np.array([network.packed(layers) for layers in trained])
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
         inputs = self._inputs(_values(X))
-        outputs = [network.forward(network.unpacked(vector, self.sizes_.tolist()), inputs)[:, 0] for vector in self.weights_]
+        outputs = [
+            network.forward(network.unpacked(vector, self.sizes_.tolist()), inputs)[:, 0]
+            for vector in self.weights_
+        ]
         return np.mean(outputs, axis=0) / 5 + self.level_
 
     def _inputs(self, values: np.ndarray) -> np.ndarray:

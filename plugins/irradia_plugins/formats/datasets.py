@@ -17,7 +17,13 @@ _TMY3 = {
     "temp_dew": "Dew-point (C)", "relative_humidity": "RHum (%)", "wind_speed": "Wspd (m/s)",
     "wind_direction": "Wdir (degrees)", "pressure": "Pressure (mbar)",
 }  # fmt: skip
-_EPW_MISSING = {"temp_air": 99.9, "temp_dew": 99.9, "relative_humidity": 999, "wind_speed": 999, "wind_direction": 999}
+_EPW_MISSING = {
+    "temp_air": 99.9,
+    "temp_dew": 99.9,
+    "relative_humidity": 999,
+    "wind_speed": 999,
+    "wind_direction": 999,
+}
 
 
 def _number(text: str) -> float:
@@ -49,7 +55,9 @@ def _tmy3(source: Source) -> RawTable:
 
 def _epw(source: Source) -> RawTable:
     raw, _ = through_pvlib(source, iotools.read_epw, "start")
-    raw.table = raw.table.replace(_EPW_MISSING, float("nan")).rename(columns={"atmospheric_pressure": "pressure"})
+    raw.table = raw.table.replace(_EPW_MISSING, float("nan")).rename(
+        columns={"atmospheric_pressure": "pressure"}
+    )
     per_hour = int(source.head[7].split(",")[2])
     if per_hour > 1:  # pvlib leaves out the minute, which ends the interval
         raw.table.index += pd.to_timedelta(raw.table["minute"].to_numpy() - 60 // per_hour, unit="min")
@@ -102,10 +110,28 @@ def _pvgis(source: Source) -> RawTable:
 
 
 READERS = [
-    Reader(name="TMY2", recognises=lambda s: bool(re.match(r" ?\d{5} .* [NS] +\d+ +\d+ [EW] +\d+ +\d+", s.head[0])), read=_tmy2),
-    Reader(name="TMY3", recognises=lambda s: s.rows[1][:1] == ["Date (MM/DD/YYYY)"] and "ETRN" in s.head[1], read=_tmy3),
-    Reader(name="EPW", recognises=lambda s: s.head[0].startswith("LOCATION,") and s.head[7].startswith("DATA PERIODS"), read=_epw),
+    Reader(
+        name="TMY2",
+        recognises=lambda s: bool(re.match(r" ?\d{5} .* [NS] +\d+ +\d+ [EW] +\d+ +\d+", s.head[0])),
+        read=_tmy2,
+    ),
+    Reader(
+        name="TMY3",
+        recognises=lambda s: s.rows[1][:1] == ["Date (MM/DD/YYYY)"] and "ETRN" in s.head[1],
+        read=_tmy3,
+    ),
+    Reader(
+        name="EPW",
+        recognises=lambda s: s.head[0].startswith("LOCATION,") and s.head[7].startswith("DATA PERIODS"),
+        read=_epw,
+    ),
     Reader(name="NSRDB or SAM", recognises=lambda s: bool(_sam_header(s)), read=_sam),
-    Reader(name="CAMS", recognises=lambda s: _line_starting(s, r"# ?Observation period[;,\t]") is not None, read=_cams),
-    Reader(name="PVGIS", recognises=lambda s: s.head[0].startswith("Latitude (decimal degrees)"), read=_pvgis),
+    Reader(
+        name="CAMS",
+        recognises=lambda s: _line_starting(s, r"# ?Observation period[;,\t]") is not None,
+        read=_cams,
+    ),
+    Reader(
+        name="PVGIS", recognises=lambda s: s.head[0].startswith("Latitude (decimal degrees)"), read=_pvgis
+    ),
 ]

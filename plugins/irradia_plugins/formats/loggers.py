@@ -34,6 +34,10 @@ def _eko(source: Source) -> RawTable:
 
 
 READERS = [
-    Reader(name="Campbell TOA5", recognises=lambda source: source.head[0].lstrip('"').startswith("TOA5"), read=_toa5),
+    Reader(
+        name="Campbell TOA5",
+        recognises=lambda source: source.head[0].lstrip('"').startswith("TOA5"),
+        read=_toa5,
+    ),
     Reader(name="EKO spectra", recognises=lambda source: _eko_header(source) is not None, read=_eko),
 ]

@@ -9,7 +9,17 @@ from pvlib import iotools
 
 from irradia import RawTable, Reader, Site, Source, read_table
 
-_QUANTITIES = ("ghi", "dni", "dhi", "temp_air", "temp_dew", "relative_humidity", "wind_speed", "wind_direction", "pressure")
+_QUANTITIES = (
+    "ghi",
+    "dni",
+    "dhi",
+    "temp_air",
+    "temp_dew",
+    "relative_humidity",
+    "wind_speed",
+    "wind_direction",
+    "pressure",
+)
 _DWD = {
     "ghi": ("GS_10", "FG_LBERG", "FG_STRAHL"),
     "dhi": ("DS_10", "FD_LBERG"),
@@ -37,7 +47,9 @@ def through_pvlib(source: Source, reader: Callable[..., Any], label: str) -> tup
     """A format whose pvlib reader gives stamps with their zone, and the site."""
     with source.as_file() as path:
         table, meta = reader(str(path))
-    site = Site(meta["latitude"], meta["longitude"], meta["altitude"] if "altitude" in meta else meta["elevation"])
+    site = Site(
+        meta["latitude"], meta["longitude"], meta["altitude"] if "altitude" in meta else meta["elevation"]
+    )
     return RawTable(table=table, site=site, label=label, columns={name: name for name in _QUANTITIES}), meta
 
 
@@ -51,7 +63,9 @@ def _is_surfrad(source: Source) -> bool:
 
 def _surfrad(source: Source) -> RawTable:
     raw, meta = through_pvlib(source, iotools.read_surfrad, "end")
-    raw.site = Site(meta["latitude"], -abs(meta["longitude"]), meta["elevation"])  # all are west, whatever the sign
+    raw.site = Site(
+        meta["latitude"], -abs(meta["longitude"]), meta["elevation"]
+    )  # all are west, whatever the sign
     raw.utc_offset = round(raw.site.longitude / 15)
     return raw
 
@@ -121,8 +135,14 @@ READERS = [
     ),
     Reader(name="SURFRAD", recognises=_is_surfrad, read=_surfrad),
     Reader(name="SOLRAD", recognises=lambda source: _noaa(source) and not _is_surfrad(source), read=_solrad),
-    Reader(name="SRML", recognises=lambda source: bool(re.fullmatch(r"\d{5}\t\d{4}(\t\d{4}\t0)+\s*", source.head[0])), read=_srml),
-    Reader(name="DWD", recognises=lambda source: source.rows[0][:2] == ["STATIONS_ID", "MESS_DATUM"], read=_dwd),
+    Reader(
+        name="SRML",
+        recognises=lambda source: bool(re.fullmatch(r"\d{5}\t\d{4}(\t\d{4}\t0)+\s*", source.head[0])),
+        read=_srml,
+    ),
+    Reader(
+        name="DWD", recognises=lambda source: source.rows[0][:2] == ["STATIONS_ID", "MESS_DATUM"], read=_dwd
+    ),
     Reader(name="KNMI", recognises=lambda source: _knmi_header(source) is not None, read=_knmi),
     Reader(name="MIDC", recognises=_is_midc, read=_midc),
 ]

@@ -24,10 +24,17 @@ class KdNet(StoredAsArrays):
     """
 
     def __init__(
-        self, classes: int = 101, estimate: str = "mean", epochs: int = 750, patience: int | None = 20, random_state: int | None = None
+        self,
+        classes: int = 101,
+        estimate: str = "mean",
+        epochs: int = 750,
+        patience: int | None = 20,
+        random_state: int | None = None,
     ) -> None:
         if estimate not in _ESTIMATES or classes < 2 or epochs < 1:
-            raise ValueError(f"estimate must be one of {_ESTIMATES}, with 2 or more classes and 1 or more epochs")
+            raise ValueError(
+                f"estimate must be one of {_ESTIMATES}, with 2 or more classes and 1 or more epochs"
+            )
         self.classes = classes
         self.estimate = estimate
         self.epochs = epochs
@@ -35,7 +42,10 @@ class KdNet(StoredAsArrays):
         self.random_state = random_state
 
     def fit(self, X: pd.DataFrame, y: pd.Series, days: np.ndarray) -> Self:
-        rng, labels = np.random.default_rng(self.random_state), np.rint(np.clip(y, 0, 1) * (self.classes - 1)).to_numpy(int)
+        rng, labels = (
+            np.random.default_rng(self.random_state),
+            np.rint(np.clip(y, 0, 1) * (self.classes - 1)).to_numpy(int),
+        )
         self.mean_, self.scale_ = X.mean().to_numpy(), X.std(ddof=0).replace(0, 1).to_numpy()
         inputs = self._standardised(X)
         late = days > np.quantile(np.unique(days), 1 - _VALIDATION)

@@ -23,7 +23,13 @@ class LocalSVR(RegressorMixin, BaseEstimator):
     """
 
     def __init__(
-        self, k: int = 100, C: float = 1.0, epsilon: float = 0.03, gamma: float = 10.0, inputs: str = "both", threads: int | None = None
+        self,
+        k: int = 100,
+        C: float = 1.0,
+        epsilon: float = 0.03,
+        gamma: float = 10.0,
+        inputs: str = "both",
+        threads: int | None = None,
     ) -> None:
         self.k = k
         self.C = C
@@ -33,8 +39,15 @@ class LocalSVR(RegressorMixin, BaseEstimator):
         self.threads = threads
 
     def fit(self, X: pd.DataFrame, y: pd.Series) -> Self:
-        if self.inputs not in ("both", "ghi") or not 1 <= self.k <= 5000 or min(self.C, self.gamma) <= 0 or self.epsilon < 0:
-            raise ValueError("inputs must be 'both' or 'ghi', k from 1 to 5000, C and gamma positive, epsilon not negative")
+        if (
+            self.inputs not in ("both", "ghi")
+            or not 1 <= self.k <= 5000
+            or min(self.C, self.gamma) <= 0
+            or self.epsilon < 0
+        ):
+            raise ValueError(
+                "inputs must be 'both' or 'ghi', k from 1 to 5000, C and gamma positive, epsilon not negative"
+            )
         self.import_arrays({"points": plane(X), "targets": np.asarray(y) / 1000})
         return self
 
@@ -46,11 +59,21 @@ class LocalSVR(RegressorMixin, BaseEstimator):
 
         def batch(rows: np.ndarray) -> np.ndarray:
             near = (queries[rows] * seen).astype(np.float32)
-            return predict_batch(points, targets, near, self.neighbours(queries[rows]), float(self.C), float(self.epsilon), float(self.gamma))
+            return predict_batch(
+                points,
+                targets,
+                near,
+                self.neighbours(queries[rows]),
+                float(self.C),
+                float(self.epsilon),
+                float(self.gamma),
+            )
 
         predictions = np.empty(len(queries))
         with ThreadPoolExecutor(self.threads or available_threads()) as pool:
-            predictions[order] = np.concatenate(list(pool.map(batch, np.array_split(order, len(order) // _BATCH + 1))))
+            predictions[order] = np.concatenate(
+                list(pool.map(batch, np.array_split(order, len(order) // _BATCH + 1)))
+            )
         return 1000 * predictions
 
     def neighbours(self, queries: np.ndarray) -> np.ndarray:

@@ -16,10 +16,14 @@ _COMPILED = {"cache": True, "nogil": True, "fastmath": True, "error_model": "num
 
 
 @njit(inline="always", **_COMPILED)
-def _kernel_row(first: np.ndarray, second: np.ndarray, x: float, y: float, gamma: float, row: np.ndarray) -> None:
+def _kernel_row(
+    first: np.ndarray, second: np.ndarray, x: float, y: float, gamma: float, row: np.ndarray
+) -> None:
     """exp(-gamma d^2) - 1: a series for a sixteenth of the exponent, then doubled four times."""
     for n in range(len(row)):
-        t = max(-gamma * ((first[n] - x) * (first[n] - x) + (second[n] - y) * (second[n] - y)), F(-16)) * F(1 / 16)
+        t = max(-gamma * ((first[n] - x) * (first[n] - x) + (second[n] - y) * (second[n] - y)), F(-16)) * F(
+            1 / 16
+        )
         e = t * (F(1) + t * (F(1 / 2) + t * (F(1 / 6) + t * (F(1 / 24) + t * (F(1 / 120) + t * F(1 / 720))))))
         for _ in range(4):
             e = e * (e + F(2))
@@ -40,7 +44,13 @@ def _place_of_lowest(values: np.ndarray, bits: np.ndarray) -> int:
 
 @njit(**_COMPILED)
 def predict_batch(
-    points: np.ndarray, targets: np.ndarray, queries: np.ndarray, neighbours: np.ndarray, C: float, epsilon: float, gamma: float
+    points: np.ndarray,
+    targets: np.ndarray,
+    queries: np.ndarray,
+    neighbours: np.ndarray,
+    C: float,
+    epsilon: float,
+    gamma: float,
 ) -> np.ndarray:
     """For each query, fit the SVR on its `neighbours` among the two-column `points`, and predict."""
     C, epsilon, gamma = F(C), F(epsilon), F(gamma)

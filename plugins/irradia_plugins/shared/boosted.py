@@ -10,8 +10,19 @@ from irradia_plugins.shared.threads import available_threads
 
 def train_booster(X: Any, y: Any, *, rounds: int, weight: Any = None, **parameters: Any) -> np.ndarray:
     """The fitted booster as bytes in an array, ready to store."""
-    settings = {"max_bin": 64, "subsample": 0.7, "colsample_bynode": 0.4, "nthread": available_threads()} | parameters
-    matrix = xgboost.QuantileDMatrix(np.asarray(X, dtype=np.float32), np.asarray(y), weight=weight, max_bin=settings["max_bin"], nthread=settings["nthread"])
+    settings = {
+        "max_bin": 64,
+        "subsample": 0.7,
+        "colsample_bynode": 0.4,
+        "nthread": available_threads(),
+    } | parameters
+    matrix = xgboost.QuantileDMatrix(
+        np.asarray(X, dtype=np.float32),
+        np.asarray(y),
+        weight=weight,
+        max_bin=settings["max_bin"],
+        nthread=settings["nthread"],
+    )
     return np.frombuffer(xgboost.train(settings, matrix, rounds).save_raw("ubj"), dtype=np.uint8)
 
 

@@ -15,7 +15,10 @@ _BLOCK = 4096  # rows at a time keep the activations in the cache
 def initial_layers(sizes: Sequence[int], rng: np.random.Generator) -> Layers:
     layers: Layers = []
     for inputs, outputs in pairwise(sizes):
-        layers += [rng.normal(0, inputs**-0.5, (inputs, outputs)).astype(np.float32), np.zeros(outputs, np.float32)]
+        layers += [
+            rng.normal(0, inputs**-0.5, (inputs, outputs)).astype(np.float32),
+            np.zeros(outputs, np.float32),
+        ]
     return layers
 
 

@@ -24,14 +24,29 @@ class Trees:
         sizes = [len(tree[0]) for tree in trees]
         roots = np.cumsum([0, *sizes[:-1]])
         children = np.column_stack([left, right]) + np.repeat(roots, sizes)[:, None]
-        return cls(roots, children.astype(np.int32), feature.astype(np.int32), threshold.astype(float), value.astype(np.float32))
+        return cls(
+            roots,
+            children.astype(np.int32),
+            feature.astype(np.int32),
+            threshold.astype(float),
+            value.astype(np.float32),
+        )
 
     @classmethod
     def averaging(cls, estimators: Sequence[Any]) -> "Trees":
         """From scikit-learn's decision trees, for values or for class shares."""
         trees = [estimator.tree_ for estimator in estimators]
         return cls._joined(
-            [(t.children_left, t.children_right, t.feature, t.threshold, t.value.reshape(t.node_count, -1) / len(trees)) for t in trees]
+            [
+                (
+                    t.children_left,
+                    t.children_right,
+                    t.feature,
+                    t.threshold,
+                    t.value.reshape(t.node_count, -1) / len(trees),
+                )
+                for t in trees
+            ]
         )
 
     @classmethod
@@ -39,7 +54,16 @@ class Trees:
         """From scikit-learn's histogram booster, less its constant. It has no public view of its trees."""
         nodes = [stage[0].nodes for stage in booster._predictors]
         return cls._joined(
-            [(n["left"], n["right"], np.where(n["is_leaf"], -1, n["feature_idx"]), n["num_threshold"], n["value"][:, None]) for n in nodes]
+            [
+                (
+                    n["left"],
+                    n["right"],
+                    np.where(n["is_leaf"], -1, n["feature_idx"]),
+                    n["num_threshold"],
+                    n["value"][:, None],
+                )
+                for n in nodes
+            ]
         )
 
     def predict(self, X: Any) -> np.ndarray:
@@ -56,7 +80,12 @@ class Trees:
 
 @njit(cache=True, nogil=True, boundscheck=True)
 def _walk(
-    rows: np.ndarray, roots: np.ndarray, children: np.ndarray, feature: np.ndarray, threshold: np.ndarray, value: np.ndarray
+    rows: np.ndarray,
+    roots: np.ndarray,
+    children: np.ndarray,
+    feature: np.ndarray,
+    threshold: np.ndarray,
+    value: np.ndarray,
 ) -> np.ndarray:
     total = np.zeros((len(rows), value.shape[1]))
     for first in range(0, len(rows), 2048):  # one tree over a block of rows stays in the cache

@@ -26,10 +26,14 @@ class Components(StoredAsArrays):
     def fit(self, X: pd.DataFrame, y: pd.DataFrame, days: np.ndarray) -> Self:
         shapes, levels = shapes_and_levels(y)
         self.centre_ = shapes.mean(axis=0)
-        self.axes_ = np.linalg.svd((shapes - self.centre_)[:: len(shapes) // 5000 + 1], full_matrices=False)[2][: self.components]
+        self.axes_ = np.linalg.svd((shapes - self.centre_)[:: len(shapes) // 5000 + 1], full_matrices=False)[
+            2
+        ][: self.components]
         ghi = X["ghi"].to_numpy()
         self.share_ = levels.sum() / ghi.sum()
-        targets = np.column_stack([(shapes - self.centre_) @ self.axes_.T, np.clip(levels / ghi / self.share_ - 1, -0.8, 1)])
+        targets = np.column_stack(
+            [(shapes - self.centre_) @ self.axes_.T, np.clip(levels / ghi / self.share_ - 1, -0.8, 1)]
+        )
         self.sizes_ = targets.std(axis=0) + 1e-12
         self.low_, self.high_ = X.min().to_numpy(), X.max().to_numpy()
         terms, sky_terms = self._terms(X)
@@ -40,7 +44,13 @@ class Components(StoredAsArrays):
         penalty = rows_in_a_day * np.where(np.arange(terms.shape[1]) < sky_terms, 0.05, 10)
         self.offsets_ = targets.mean(axis=0)
         self.slopes_ = np.linalg.solve(design.T @ design + np.diag(penalty), design.T @ targets)
-        settings = {"eta": 0.08, "max_depth": 3, "min_child_weight": max(len(X) / 50, 5), "colsample_bynode": 1, "seed": self.random_state or 0}
+        settings = {
+            "eta": 0.08,
+            "max_depth": 3,
+            "min_child_weight": max(len(X) / 50, 5),
+            "colsample_bynode": 1,
+            "seed": self.random_state or 0,
+        }
         self.booster_ = train_booster(X[_SKY], targets / self.sizes_, rounds=60, **settings)
         return self
 

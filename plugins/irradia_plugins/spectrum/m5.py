@@ -31,11 +31,18 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
             raise ValueError("min_samples_leaf must be 1 or more, and smoothing not negative.")
         X, y = validate_data(self, X, y, y_numeric=True, dtype=np.float64)
         y = y.astype(np.float64)
-        mean, scale, level, size = X.mean(axis=0), np.where(X.std(axis=0) > 0, X.std(axis=0), 1), y.mean(), y.std() or 1
+        mean, scale, level, size = (
+            X.mean(axis=0),
+            np.where(X.std(axis=0) > 0, X.std(axis=0), 1),
+            y.mean(),
+            y.std() or 1,
+        )
         columns, target = np.array(X.T, order="C"), (y - level) / size
         order = np.argsort(columns, axis=1).astype(np.int32)
         nodes, thresholds = grow(columns, target, order, int(self.min_samples_leaf))
-        models = fit_and_prune(np.ascontiguousarray(((X - mean) / scale).T), target, order[0], nodes, float(self.pruning))
+        models = fit_and_prune(
+            np.ascontiguousarray(((X - mean) / scale).T), target, order[0], nodes, float(self.pruning)
+        )
         slopes = size * models[:, 1:] / scale
         self._keep(nodes, thresholds, np.column_stack([level + size * models[:, 0] - slopes @ mean, slopes]))
         return self
@@ -51,10 +58,17 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
             parents = np.repeat(np.flatnonzero(nodes[level, 2] >= 0), 2)
             children = np.where(np.arange(len(parents)) % 2, nodes[level[parents], 3], level[parents] + 1)
             share = rows[children] / (rows[children] + self.smoothing)
-            inherited = inherited[parents] + (own_share[parents] * (1 - share))[:, None] * models[level[parents]]
+            inherited = (
+                inherited[parents] + (own_share[parents] * (1 - share))[:, None] * models[level[parents]]
+            )
             level, own_share = children, own_share[parents] * share
         order = np.concatenate(kept)
-        self.feature_, self.threshold_, self.rows_, self.models_ = nodes[order, 2], thresholds[order], rows[order], np.vstack(smoothed)
+        self.feature_, self.threshold_, self.rows_, self.models_ = (
+            nodes[order, 2],
+            thresholds[order],
+            rows[order],
+            np.vstack(smoothed),
+        )
         self.left_ = 2 * np.cumsum(self.feature_ >= 0) - 1  # the right child follows the left
 
     def apply(self, X: Any) -> np.ndarray:
@@ -78,15 +92,28 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
     def rules(self, names: Sequence[str] | None = None) -> str:
         """One line for each leaf: its conditions, and its smoothed linear model."""
         check_is_fitted(self)
-        names = list(names or getattr(self, "feature_names_in_", [f"x{n}" for n in range(self.models_.shape[1] - 1)]))
+        names = list(
+            names or getattr(self, "feature_names_in_", [f"x{n}" for n in range(self.models_.shape[1] - 1)])
+        )
         lines, pending = [], [(0, "")]
         while pending:
             node, conditions = pending.pop()
             if self.feature_[node] >= 0:
                 for side, sign in ((1, ">"), (0, "<=")):
-                    pending.append((self.left_[node] + side, f"{conditions} and {names[self.feature_[node]]} {sign} {self.threshold_[node]:.6g}"))
+                    pending.append(
+                        (
+                            self.left_[node] + side,
+                            f"{conditions} and {names[self.feature_[node]]} {sign} {self.threshold_[node]:.6g}",
+                        )
+                    )
                 continue
             intercept, *slopes = self.models_[node]
-            terms = "".join(f" {'+-'[int(slope < 0)]} {abs(slope):.6g} * {name}" for slope, name in zip(slopes, names, strict=True) if slope)
-            lines.append(f"{f'if {conditions[5:]}' if conditions else 'always'}: y = {intercept:.6g}{terms}  ({self.rows_[node]} rows)")
+            terms = "".join(
+                f" {'+-'[int(slope < 0)]} {abs(slope):.6g} * {name}"
+                for slope, name in zip(slopes, names, strict=True)
+                if slope
+            )
+            lines.append(
+                f"{f'if {conditions[5:]}' if conditions else 'always'}: y = {intercept:.6g}{terms}  ({self.rows_[node]} rows)"
+            )
         return "\n".join(lines)

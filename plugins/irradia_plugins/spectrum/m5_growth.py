@@ -9,7 +9,9 @@ _TINY = 1e-9
 
 
 @njit(**_COMPILED)
-def grow(columns: np.ndarray, y: np.ndarray, order: np.ndarray, min_leaf: int) -> tuple[np.ndarray, np.ndarray]:
+def grow(
+    columns: np.ndarray, y: np.ndarray, order: np.ndarray, min_leaf: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Split by the reduction in standard deviation. `order` sorts each column, and is rearranged by node.
 
     Returns the nodes in depth-first order, as (first row, last row, column or -1, right child), and their
@@ -39,7 +41,9 @@ def grow(columns: np.ndarray, y: np.ndarray, order: np.ndarray, min_leaf: int) -
                 left_total, left_squares = left_total + value, left_squares + value * value
                 if left >= min_leaf and values[rows[n + 1]] > values[rows[n]]:
                     spread = np.sqrt(max(left * left_squares - left_total**2, 0.0))
-                    spread += np.sqrt(max((size - left) * (squares - left_squares) - (total - left_total) ** 2, 0.0))
+                    spread += np.sqrt(
+                        max((size - left) * (squares - left_squares) - (total - left_total) ** 2, 0.0)
+                    )
                     if spread < lowest - _TINY:
                         lowest, best, cut = spread, column, n + 1
         if best < 0:
@@ -63,7 +67,9 @@ def grow(columns: np.ndarray, y: np.ndarray, order: np.ndarray, min_leaf: int) -
 @njit(**_COMPILED)
 def _expected_error(squared_error: float, rows: float, terms: int, penalty: float) -> float:
     """The training error, raised by (n + v) / (n - v) for what it will be on new rows."""
-    return np.sqrt(max(squared_error, 0.0) / rows + _TINY**2) * ((rows + penalty * terms) / (rows - terms) if rows > terms else 1e12)
+    return np.sqrt(max(squared_error, 0.0) / rows + _TINY**2) * (
+        (rows + penalty * terms) / (rows - terms) if rows > terms else 1e12
+    )
 
 
 @njit(**_COMPILED)
@@ -97,7 +103,9 @@ def _linear_model(gram: np.ndarray, allowed: np.ndarray, model: np.ndarray) -> t
         for k in range(1, y):
             if inside[k] and -(matrix[k, y] ** 2) / matrix[k, k] < least:
                 weakest, least = k, -(matrix[k, y] ** 2) / matrix[k, k]
-        if terms < rows and _expected_error(matrix[y, y] + least, rows, terms - 1, 1.0) > _expected_error(matrix[y, y], rows, terms, 1.0):
+        if terms < rows and _expected_error(matrix[y, y] + least, rows, terms - 1, 1.0) > _expected_error(
+            matrix[y, y], rows, terms, 1.0
+        ):
             break
         _sweep(matrix, weakest, -1.0)
         inside[weakest], terms = False, terms - 1
@@ -107,7 +115,9 @@ def _linear_model(gram: np.ndarray, allowed: np.ndarray, model: np.ndarray) -> t
 
 
 @njit(**_COMPILED)
-def fit_and_prune(columns: np.ndarray, y: np.ndarray, rows: np.ndarray, nodes: np.ndarray, penalty: float) -> np.ndarray:
+def fit_and_prune(
+    columns: np.ndarray, y: np.ndarray, rows: np.ndarray, nodes: np.ndarray, penalty: float
+) -> np.ndarray:
     """Each node's intercept and slopes, from the leaves up. A pruned node's column becomes -1."""
     width = len(columns)
     models, point = np.zeros((len(nodes), width + 1)), np.ones(width + 2)
@@ -129,7 +139,9 @@ def fit_and_prune(columns: np.ndarray, y: np.ndarray, rows: np.ndarray, nodes: n
             tested[column] = True
             error, terms = _linear_model(gram, tested, models[node])
             split_error, split_terms = left[2] + right[2], left[3] + right[3] + 1
-            if _expected_error(error, last - first, terms, penalty) <= _expected_error(split_error, last - first, split_terms, penalty):
+            if _expected_error(error, last - first, terms, penalty) <= _expected_error(
+                split_error, last - first, split_terms, penalty
+            ):
                 nodes[node, 2] = -1
             else:
                 error, terms = split_error, split_terms

@@ -12,7 +12,11 @@ _COLUMNS = [str(wavelength) for wavelength in GRID]
 
 
 def _scaled(spectra: np.ndarray, ghi: pd.Series) -> pd.DataFrame:
-    return pd.DataFrame(ghi.to_numpy()[:, None] * (spectra / np.trapezoid(spectra, GRID)[:, None]), columns=_COLUMNS, copy=False)
+    return pd.DataFrame(
+        ghi.to_numpy()[:, None] * (spectra / np.trapezoid(spectra, GRID)[:, None]),
+        columns=_COLUMNS,
+        copy=False,
+    )
 
 
 def _standard(X: pd.DataFrame) -> pd.DataFrame:
@@ -26,11 +30,28 @@ def _standard(X: pd.DataFrame) -> pd.DataFrame:
 def _clear_sky(X: pd.DataFrame, aerosol: float = 0.1, ozone: float = 0.31) -> pd.DataFrame:
     """`aerosol` is the optical depth at 500 nm. Without weather, the water is the standard's 1.42 cm."""
     water = pvlib.atmosphere.gueymard94_pw(X["temp_air"], X["relative_humidity"]).fillna(1.42).to_numpy()
-    zenith, airmass, days = np.minimum(X["zenith"].to_numpy(), 89), X["airmass"].to_numpy(), X["day_of_year"].to_numpy()
+    zenith, airmass, days = (
+        np.minimum(X["zenith"].to_numpy(), 89),
+        X["airmass"].to_numpy(),
+        X["day_of_year"].to_numpy(),
+    )
     pressure, spectra = pvlib.atmosphere.alt2pres(X["altitude"].to_numpy()), []
     for rows in np.array_split(np.arange(len(X)), len(X) // 5000 + 1):
-        clear = pvlib.spectrum.spectrl2(zenith[rows], zenith[rows], 0, 0.2, pressure[rows], airmass[rows], water[rows], ozone, aerosol, days[rows])
-        onto_grid = np.array([np.interp(GRID, clear["wavelength"], unit, left=0) for unit in np.eye(len(clear["wavelength"]))])
+        clear = pvlib.spectrum.spectrl2(
+            zenith[rows],
+            zenith[rows],
+            0,
+            0.2,
+            pressure[rows],
+            airmass[rows],
+            water[rows],
+            ozone,
+            aerosol,
+            days[rows],
+        )
+        onto_grid = np.array(
+            [np.interp(GRID, clear["wavelength"], unit, left=0) for unit in np.eye(len(clear["wavelength"]))]
+        )
         spectra.append(clear["poa_global"].T @ onto_grid)
     return _scaled(np.vstack(spectra), X["ghi"])
 

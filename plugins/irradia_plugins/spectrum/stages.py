@@ -66,7 +66,9 @@ class HoeffdingTree:
         try:
             from river.tree import HoeffdingTreeClassifier
         except ImportError:
-            raise IrradiaError("The Hoeffding tree needs river. Install Irradia with its extra: pip install '.[hoeffding]'.") from None
+            raise IrradiaError(
+                "The Hoeffding tree needs river. Install Irradia with its extra: pip install '.[hoeffding]'."
+            ) from None
         self._tree = HoeffdingTreeClassifier()
         for row in np.random.default_rng(self._seed).permutation(len(y)):
             self._tree.learn_one(dict(enumerate(X[row].tolist())), int(y[row]))
@@ -80,21 +82,31 @@ class HoeffdingTree:
 
 
 CLASSIFIERS: dict[str, Callable[[int | None], Any]] = {
-    "random-forest": lambda seed: PlainTrees(RandomForestClassifier(100, min_samples_leaf=2, random_state=seed)),
+    "random-forest": lambda seed: PlainTrees(
+        RandomForestClassifier(100, min_samples_leaf=2, random_state=seed)
+    ),
     "majority": lambda seed: DummyClassifier(strategy="most_frequent"),
-    "stump": lambda seed: PlainTrees(DecisionTreeClassifier(criterion="entropy", max_depth=1, random_state=seed)),
+    "stump": lambda seed: PlainTrees(
+        DecisionTreeClassifier(criterion="entropy", max_depth=1, random_state=seed)
+    ),
     "naive-bayes": lambda seed: GaussianNB(),
     "nearest-neighbour": lambda seed: KNeighborsClassifier(1, algorithm="brute"),
     "mlp": lambda seed: MLPClassifier((16,), learning_rate_init=0.01, random_state=seed),
-    "entropy-tree": lambda seed: PlainTrees(DecisionTreeClassifier(criterion="entropy", min_samples_leaf=2, random_state=seed)),
+    "entropy-tree": lambda seed: PlainTrees(
+        DecisionTreeClassifier(criterion="entropy", min_samples_leaf=2, random_state=seed)
+    ),
     "hoeffding": HoeffdingTree,
 }
 # From the seed, and how hard M5' prunes.
 REGRESSORS: dict[str, Callable[[int | None, float], Any]] = {
     "m5": lambda seed, pruning: M5Regressor(pruning=pruning),
     "linear": lambda seed, pruning: LinearRegression(),
-    "pruned-tree": lambda seed, pruning: PrunedTree(DecisionTreeRegressor(min_samples_leaf=2, random_state=seed)),
-    "random-forest": lambda seed, pruning: PlainTrees(RandomForestRegressor(50, min_samples_leaf=2, max_features=0.5, random_state=seed)),
+    "pruned-tree": lambda seed, pruning: PrunedTree(
+        DecisionTreeRegressor(min_samples_leaf=2, random_state=seed)
+    ),
+    "random-forest": lambda seed, pruning: PlainTrees(
+        RandomForestRegressor(50, min_samples_leaf=2, max_features=0.5, random_state=seed)
+    ),
 }
 
 
@@ -108,7 +120,9 @@ def exported(learner: Any, prefix: str) -> dict[str, np.ndarray]:
 
 def imported(blank: Any, arrays: Mapping[str, np.ndarray], prefix: str) -> Any:
     if hasattr(blank, "import_arrays"):
-        blank.import_arrays({name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)})
+        blank.import_arrays(
+            {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
+        )
         return blank
     import skops.io
 

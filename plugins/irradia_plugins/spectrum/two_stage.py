@@ -20,9 +20,18 @@ class TwoStage:
     1 is the published algorithm.
     """
 
-    def __init__(self, clusters: int = 3, classifier: str = "random-forest", regressor: str = "m5", pruning: float | None = None, random_state: int | None = None) -> None:
+    def __init__(
+        self,
+        clusters: int = 3,
+        classifier: str = "random-forest",
+        regressor: str = "m5",
+        pruning: float | None = None,
+        random_state: int | None = None,
+    ) -> None:
         if classifier not in CLASSIFIERS or regressor not in REGRESSORS:
-            raise ValueError(f"classifier is one of {', '.join(CLASSIFIERS)}; regressor is one of {', '.join(REGRESSORS)}")
+            raise ValueError(
+                f"classifier is one of {', '.join(CLASSIFIERS)}; regressor is one of {', '.join(REGRESSORS)}"
+            )
         self.clusters = clusters
         self.classifier = classifier
         self.regressor = regressor
@@ -38,7 +47,9 @@ class TwoStage:
         self.bounds_ = np.quantile(levels / ghi, [0.01, 0.99])
         pruning, make = self.pruning or len(X) / len(np.unique(days)), REGRESSORS[self.regressor]
         members = [labels == n for n in range(len(self.centroids_))]
-        self.regressors_ = [make(self.random_state, pruning).fit(inputs[rows], levels[rows]) for rows in members]
+        self.regressors_ = [
+            make(self.random_state, pruning).fit(inputs[rows], levels[rows]) for rows in members
+        ]
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
@@ -47,13 +58,17 @@ class TwoStage:
         for n in np.unique(labels):
             levels[labels == n] = self.regressors_[n].predict(inputs[labels == n])
         # A leaf's line can run far off in weather that it never met, so the level keeps to the shares of GHI seen.
-        return self.centroids_[labels] * np.clip(levels, self.bounds_[0] * ghi, self.bounds_[1] * ghi)[:, None]
+        return (
+            self.centroids_[labels] * np.clip(levels, self.bounds_[0] * ghi, self.bounds_[1] * ghi)[:, None]
+        )
 
     def _standardised(self, X: pd.DataFrame) -> np.ndarray:
         return (X.to_numpy() - self.mean_) / self.scale_
 
     def export_arrays(self) -> dict[str, np.ndarray]:
-        arrays = {name: getattr(self, f"{name}_") for name in _OWN} | exported(self.classifier_, "classifier.")
+        arrays = {name: getattr(self, f"{name}_") for name in _OWN} | exported(
+            self.classifier_, "classifier."
+        )
         for n, regressor in enumerate(self.regressors_):
             arrays |= exported(regressor, f"regressor{n}.")
         return arrays
@@ -61,4 +76,7 @@ class TwoStage:
     def import_arrays(self, arrays: Mapping[str, np.ndarray]) -> None:
         self.mean_, self.scale_, self.centroids_, self.bounds_ = (arrays[name] for name in _OWN)
         self.classifier_ = imported(CLASSIFIERS[self.classifier](None), arrays, "classifier.")
-        self.regressors_ = [imported(REGRESSORS[self.regressor](None, 1), arrays, f"regressor{n}.") for n in range(len(self.centroids_))]
+        self.regressors_ = [
+            imported(REGRESSORS[self.regressor](None, 1), arrays, f"regressor{n}.")
+            for n in range(len(self.centroids_))
+        ]

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from irradia import Feature, Model, Site, hookimpl
-from irradia_plugins.universal import inputs
+from irradia_plugins.universal import features, inputs
 from irradia_plugins.universal.ensemble import Universal
 
 PRETRAINED_AT = (
@@ -20,7 +20,7 @@ PRETRAINED_AT = (
 
 @hookimpl
 def irradia_features() -> list[Feature]:
-    return [Feature(name="kc_to_plain", compute=inputs.kc_to_plain, description="From kc to an index against one clean atmosphere")]
+    return features.FEATURES
 
 
 @hookimpl
@@ -35,5 +35,24 @@ def irradia_models() -> list[Model]:
             known_errors=Path(__file__).with_name("known_errors.json"),
             description="Pretrained networks; needs no DNI",
             **shared,
+        ),
+        Model(
+            name="adapted",
+            features=(*inputs.FEATURES, "day_of_year"),
+            optional=tuple(inputs.WEATHER),
+            handles_missing=True,
+            factory="irradia_plugins.universal.adapted:Adapted",
+            flexibility="anchored",
+            max_rows=150_000,
+            description="universal, corrected as far as the seasons measured allow",
+            **shared,
+        ),
+        Model(
+            name="blend",
+            task="separation",
+            features=(),
+            members=("adapted", "xgboost", "engerer2-fitted"),
+            factory="irradia_plugins.shared.stack:WeightedMean",
+            description="A stack of adapted, xgboost and engerer2-fitted",
         ),
     ]

@@ -49,7 +49,9 @@ class Ensemble:
             for layers in networks:
                 share[first : first + _BLOCK] += expit(network.forward(layers, inputs)[:, 0])
         highest = highest_dni(X)
-        return (1 - self.dirint_share) * highest * share / len(networks) + self.dirint_share * np.minimum(X["dni_dirint"].to_numpy(), highest)
+        return (1 - self.dirint_share) * highest * share / len(networks) + self.dirint_share * np.minimum(
+            X["dni_dirint"].to_numpy(), highest
+        )
 
     def arrays(self, prefix: str) -> dict[str, np.ndarray]:
         return {f"{prefix}.{name}": value for name, value in vars(self).items()}
@@ -57,6 +59,19 @@ class Ensemble:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray], prefix: str) -> "Ensemble":
         return cls(*(arrays[f"{prefix}.{field.name}"] for field in fields(cls)))
+
+
+def share_gradient(highest: np.ndarray, measured: np.ndarray) -> network.LossGradient:
+    """For Huber's loss on DNI, quadratic up to 150 W/m2."""
+    highest, measured = (highest / 100).astype(np.float32), (measured / 100).astype(np.float32)
+
+    def gradient(outputs: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        share = expit(np.clip(outputs[:, 0], -20, 20))
+        return (
+            np.clip(share * highest[rows] - measured[rows], -1.5, 1.5) * highest[rows] * share * (1 - share)
+        )[:, None]
+
+    return gradient
 
 
 @cache

@@ -2,13 +2,24 @@
 
 import numpy as np
 import pandas as pd
-import pvlib
 
-from irradia import Features
+from irradia_plugins.universal.features import WINDOWS
 
 _STATISTICS = ("mean", "max", "min", "std", "variability")
+HAZE = ("weeks_shape", "steady_shape", *(f"haze_spread_{days}" for days in WINDOWS))
 _AS_THEY_ARE = (
-    *("kt", "cos_zenith", "kn_dirint", "has_before", "has_after"),
+    *(
+        "kt",
+        "cos_zenith",
+        "kn_dirint",
+        "has_before",
+        "has_after",
+        "steady_share",
+        "has_steady",
+        "kc_of_steady",
+        "day_shape",
+    ),
+    *HAZE,
     *(f"kc_{side}_{n}" for side in ("before", "after") for n in (1, 2, 3)),
     *(f"kc_{statistic}_{minutes}" for minutes in (5, 15, 61, 181, 421) for statistic in _STATISTICS[:3]),
 )
@@ -19,20 +30,40 @@ _SPREADS = (
 )
 _OF_THE_DAY = ("kc_day_min", "kc_day_max", "kc_day_mean")
 # Each of these enters twice: against the turbidity climatology, and against one atmosphere for all sites.
-LEVELS = ("kc", "kc_peak", "kc_envelope", "kc_same_time", "kc_same_time_max", "kc_weeks", "kc_floor", "kc_three_days")
-_OTHERS = ("airmass_absolute", "altitude", "latitude", "declination", "linke_turbidity", "solar_time", "days_nearby", "step_minutes")
+LEVELS = (
+    "kc",
+    "kc_peak",
+    "kc_envelope",
+    "kc_same_time",
+    "kc_same_time_max",
+    "kc_weeks",
+    "kc_floor",
+    "kc_three_days",
+)
+_OTHERS = (
+    "airmass_absolute",
+    "altitude",
+    "latitude",
+    "declination",
+    "linke_turbidity",
+    "solar_time",
+    "days_nearby",
+    "step_minutes",
+)
+WEATHER = {"temp_air": (15, 10), "relative_humidity": (60, 20)}  # centre and spread; for local fitting only
 
-FEATURES = (*_AS_THEY_ARE, *_SPREADS, *_OF_THE_DAY, *LEVELS, *_OTHERS, "kc_to_plain", "ghi", "dni_ceiling", "dni_dirint")
-
-
-def kc_to_plain(f: Features) -> np.ndarray:
-    """The factor from kc to an index against the simplified Solis model (Ineichen 2008) with clean air."""
-    lit, factor = f["cos_zenith"] > 0, np.ones(len(f))
-    pressure = pvlib.atmosphere.alt2pres(f["altitude"][0])
-    plain = pvlib.clearsky.simplified_solis(90 - f["zenith"][lit], 0.06, 1.5, pressure, f["dni_extra"][lit])["ghi"]
-    floor = 20 * np.exp(-4 * f["cos_zenith"][lit])
-    factor[lit] = (f["ghi_clear"][lit] + floor) / (plain * f["sunlit"][lit] + floor)
-    return factor
+FEATURES = (
+    *_AS_THEY_ARE,
+    *_SPREADS,
+    *_OF_THE_DAY,
+    *LEVELS,
+    *_OTHERS,
+    *(f"clear_level_{days}" for days in WINDOWS),
+    "kc_to_plain",
+    "ghi",
+    "dni_ceiling",
+    "dni_dirint",
+)
 
 
 def input_columns(X: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -42,6 +73,7 @@ def input_columns(X: pd.DataFrame) -> dict[str, np.ndarray]:
         **{name: np.sqrt(x[name]) for name in _SPREADS},
         **{name: x[name] - x["kc"] for name in _OF_THE_DAY},
         **{f"plain_{name}": x[name] * x["kc_to_plain"] for name in LEVELS},
+        **{f"of_clear_{days}": x["kc"] * x["kc_to_plain"] / x[f"clear_level_{days}"] for days in WINDOWS},
         "path": np.log(x["airmass_absolute"]),
         "turbidity": np.log(x["linke_turbidity"]),
         "noon": np.cos(np.radians(x["latitude"] - x["declination"])),
@@ -57,4 +89,6 @@ def input_matrix(X: pd.DataFrame) -> np.ndarray:
 
 def highest_dni(X: pd.DataFrame) -> np.ndarray:
     """If all of GHI were beam, within what clean air lets through. The networks give a share of this."""
-    return np.minimum(X["ghi"].to_numpy() / np.maximum(X["cos_zenith"].to_numpy(), 0.04), X["dni_ceiling"].to_numpy())
+    return np.minimum(
+        X["ghi"].to_numpy() / np.maximum(X["cos_zenith"].to_numpy(), 0.04), X["dni_ceiling"].to_numpy()
+    )

@@ -13,7 +13,10 @@ _LABEL = "radiation (MJ/m2)"
 
 
 def report_figures(winner: str, held_out: Mapping[str, HeldOut]) -> dict[str, Figure]:
-    pairs = {name: (rows.predicted["ghi_daily"].to_numpy(), rows.truth["ghi_daily"].to_numpy()) for name, rows in held_out.items()}
+    pairs = {
+        name: (rows.predicted["ghi_daily"].to_numpy(), rows.truth["ghi_daily"].to_numpy())
+        for name, rows in held_out.items()
+    }
     best = held_out[winner]
     bias, (ax,) = new_figure(height=2.8)
     plotting.bias_bars(ax, pairs, plotting.month_names(best.frame["solar_day"].to_numpy()))
@@ -24,7 +27,11 @@ def report_figures(winner: str, held_out: Mapping[str, HeldOut]) -> dict[str, Fi
     ax.plot(best.predicted["ghi_daily"][last], color=MODEL_COLOURS[0], linewidth=1.1, label=winner)
     ax.set_ylabel(f"Daily {_LABEL}")
     ax.legend(frameon=False)
-    return {"Predicted against measured": plotting.predicted_against_measured(pairs, _LABEL), "Bias by month": bias, "The last 120 days": series}
+    return {
+        "Predicted against measured": plotting.predicted_against_measured(pairs, _LABEL),
+        "Bias by month": bias,
+        "The last 120 days": series,
+    }
 
 
 def overview(outputs: pd.DataFrame) -> Figure:

@@ -28,7 +28,15 @@ class Daily(Task):
     schema = DAILY
     needs = "sunshine duration, or the day's highest and lowest temperature"
     measures = "daily radiation. Name the column with --column ghi_daily=NAME, or predict with a ready model from `irradia models`"
-    inputs = ("sunshine_duration", "temp_air_max", "temp_air_mean", "temp_air_min", "relative_humidity", "wind_speed", "pressure")
+    inputs = (
+        "sunshine_duration",
+        "temp_air_max",
+        "temp_air_mean",
+        "temp_air_min",
+        "relative_humidity",
+        "wind_speed",
+        "pressure",
+    )
     targets: Mapping[str, str] = {"ghi_daily": "MJ/m2"}
     quantities = ("ghi_daily", "kt_daily")
     own_features = ("solar_day", "ghi_daily_extra")
@@ -65,7 +73,9 @@ class Daily(Task):
     def finish(self, raw: pd.DataFrame, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
         extra = frame["ghi_daily_extra"].to_numpy()
         values = raw.iloc[:, 0].to_numpy() * (extra if quantity == "kt_daily" else 1)
-        return pd.DataFrame({"ghi_daily": np.where(extra > 0, np.clip(values, 0, extra), 0)}, index=frame.index)
+        return pd.DataFrame(
+            {"ghi_daily": np.where(extra > 0, np.clip(values, 0, extra), 0)}, index=frame.index
+        )
 
     def metrics(self, held_out: HeldOut) -> dict[str, float]:
         """The RMSE with the measured range scaled to [-1, 1], as in Rabehi et al."""
@@ -74,12 +84,23 @@ class Daily(Task):
         return {"rmse_scaled": float(2 * np.sqrt(np.mean(error**2)) / (np.ptp(measured) or np.nan))}
 
     def summarise(
-        self, record: Record, outputs: pd.DataFrame, counts: Mapping[str, float], calibration: Mapping[str, Any], extras: Extras
+        self,
+        record: Record,
+        outputs: pd.DataFrame,
+        counts: Mapping[str, float],
+        calibration: Mapping[str, Any],
+        extras: Extras,
     ) -> Summary:
         monthly = monthly_totals(record, outputs["ghi_daily"].to_numpy())
         year = mean_year(monthly)
-        sentences = [] if year is None else [f"A mean year has {year:,.0f} MJ/m2, or {year / 3.6:,.0f} kWh/m2."]
-        return Summary({"totals_unit": "MJ/m2", "mean_year": year}, {"monthly": monthly, "annual": annual_totals(monthly)}, sentences)
+        sentences = (
+            [] if year is None else [f"A mean year has {year:,.0f} MJ/m2, or {year / 3.6:,.0f} kWh/m2."]
+        )
+        return Summary(
+            {"totals_unit": "MJ/m2", "mean_year": year},
+            {"monthly": monthly, "annual": annual_totals(monthly)},
+            sentences,
+        )
 
     def stamps(self, record: Record) -> pd.DatetimeIndex:
         return super().stamps(record).tz_localize(None)

@@ -46,7 +46,9 @@ def advice(campaign: Mapping[str, Any], features: Features) -> list[str]:
     ]
     highest, measured = 90 - max(abs(features.site.latitude) - 23.44, 0), 90 - campaign["lowest_zenith"]
     if highest > measured + 5:
-        sentences.append(f"The sun was measured up to {measured:.0f} degrees high; here it reaches {highest:.0f}.")
+        sentences.append(
+            f"The sun was measured up to {measured:.0f} degrees high; here it reaches {highest:.0f}."
+        )
     energy = np.nan_to_num(features["ghi"])
     share = energy[outside(campaign, features["day_of_year"], features["zenith"])].sum() / energy.sum()
     sentences.append(f"{100 * share:.0f}% of this record's GHI falls outside those seasons and sun heights.")

@@ -82,7 +82,9 @@ class Separation(Task):
         return ((frame["cos_zenith"] > 0) & (frame["ghi"] > 0)).to_numpy()
 
     def quantity(self, outputs: pd.DataFrame, frame: pd.DataFrame, name: str) -> pd.Series:
-        return (outputs["dni"] / frame["dni_extra"].to_numpy()).rename(name) if name == "kn" else outputs[name]
+        return (
+            (outputs["dni"] / frame["dni_extra"].to_numpy()).rename(name) if name == "kn" else outputs[name]
+        )
 
     def finish(self, raw: pd.DataFrame, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
         ghi, mu, values = frame["ghi"].to_numpy(), frame["cos_zenith"].to_numpy(), raw.iloc[:, 0].to_numpy()
@@ -133,7 +135,9 @@ class Separation(Task):
         )
 
     def keep_measured(self, outputs: pd.DataFrame, measured: np.ndarray, truth: pd.DataFrame) -> pd.DataFrame:
-        return super().keep_measured(outputs, measured, truth.assign(dni_low=truth["dni"], dni_high=truth["dni"]))
+        return super().keep_measured(
+            outputs, measured, truth.assign(dni_low=truth["dni"], dni_high=truth["dni"])
+        )
 
     def row_counts(
         self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: Mapping[str, Any]
@@ -155,11 +159,15 @@ class Separation(Task):
         extras: Extras,
     ) -> Summary:
         model_percent = calibration.get("model_uncertainty_percent")
-        summary = totals.summarise(record, outputs["dni"].to_numpy(), model_percent, extras.sensor_uncertainty)
+        summary = totals.summarise(
+            record, outputs["dni"].to_numpy(), model_percent, extras.sensor_uncertainty
+        )
         if "dni_outside" in counts and counts["dni"] > 0:
             share = 100 * counts["dni_outside"] / counts["dni"]
             summary.figures["extrapolated_percent"] = share
-            summary.sentences.append(f"{share:.0f}% of this DNI is from seasons or sun heights never measured.")
+            summary.sentences.append(
+                f"{share:.0f}% of this DNI is from seasons or sun heights never measured."
+            )
         if counts["alone"]:
             summary.warnings.append(
                 f"{counts['alone']:,.0f} daylight rows have no neighbouring row. Models that look at "

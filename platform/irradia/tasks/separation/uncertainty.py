@@ -11,18 +11,19 @@ from irradia.tasks.base import HeldOut
 
 Z_80 = 1.2816
 
-# Measured at other stations by experiments/seasons.py, for each flexibility. With the whole year missing:
-# how much worse the RMSE is outside a campaign than inside it, relative to a model that fits nothing,
-SEASON_HANDICAP = {"fixed": 0.0, "anchored": 0.05, "low": 0.2, "high": 0.5}
-# and the half-width in percent that the missing seasons add to the 80% interval on the total.
-SEASON_PERCENT = {"fixed": 5.0, "anchored": 5.5, "low": 9.0, "high": 9.0}
+# Measured at other stations by experiments/seasons.py, for each flexibility, and scaled to a whole year missing.
+# How much worse the RMSE is outside a campaign than inside it, beside the baseline's: the median for an
+# anchored model, and the 90% point for those whose rare failures are ruinous.
+SEASON_HANDICAP = {"fixed": 0.0, "anchored": 0.03, "low": 0.52, "high": 0.65}
+# The half-width in percent that the missing seasons add to the 80% interval on the total.
+SEASON_PERCENT = {"fixed": 4.8, "anchored": 4.5, "low": 10.6, "high": 8.2}
 # What remains with every season measured: the change from the measured period to another.
-DRIFT_PERCENT = 1.2
+DRIFT_PERCENT = 0.7
 
 _BEAM_EDGES = (0.005, 0.02, 0.06, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8)
 _SKY_CLASSES = 6
 _FEWEST_ROWS = 30
-_WIDENING = 0.5  # of a row's interval, with the whole year missing
+_WIDENING = 0.5  # of a row's interval, with the whole year missing; a judgement, not a measurement
 
 
 def calibrate(held_out: HeldOut, flexibility: str) -> dict[str, Any]:

@@ -20,7 +20,9 @@ _HC = 1239.841984  # eV nm
 def spectra_in(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The wavelengths in rising order, and a row of irradiance for each spectrum."""
     columns = sorted((wavelength, name) for name in table if (wavelength := wavelength_of(name)))
-    return np.array([wavelength for wavelength, _ in columns]), table[[name for _, name in columns]].to_numpy(dtype=float)
+    return np.array([wavelength for wavelength, _ in columns]), table[[name for _, name in columns]].to_numpy(
+        dtype=float
+    )
 
 
 def widths(wavelengths: np.ndarray) -> np.ndarray:
@@ -57,10 +59,17 @@ def responses(path: PathLike | None) -> dict[str, pd.Series]:
     source = open_file(Path(path))[0]
     cells = source.frame if source.frame is not None else read_layout(source, None).cells
     mark = numbers.decimal_mark([cells[name] for name in cells])
-    table = pd.DataFrame({str(name): numbers.parse(cells[name], mark).values for name in cells}).dropna(axis=1, how="all")
-    key = next((name for name in table if re.search(r"wave|lambda|onda|onde|welle|\bnm\b", names.words(name))), next(iter(table), None))
+    table = pd.DataFrame({str(name): numbers.parse(cells[name], mark).values for name in cells}).dropna(
+        axis=1, how="all"
+    )
+    key = next(
+        (name for name in table if re.search(r"wave|lambda|onda|onde|welle|\bnm\b", names.words(name))),
+        next(iter(table), None),
+    )
     if len(table.columns) < 2 or not 0.2 <= table[key].median() <= 4500 or 5 < table[key].median() < 200:
-        raise IrradiaError(f"{path} is not a spectral response. It needs a column of wavelengths in nm, and one for each device.")
+        raise IrradiaError(
+            f"{path} is not a spectral response. It needs a column of wavelengths in nm, and one for each device."
+        )
     table = table.dropna(subset=key).set_index(key).sort_index()
     table.index *= 1000 if table.index.max() < 10 else 1
     if quantum := [name for name in table if re.search(r"\b[ei]?qe\b|quantum", names.words(name))]:

@@ -48,7 +48,9 @@ class Spectrum(Task):
 
     def accept(self, record: Record) -> Record:
         if record.step > HOUR and not record.instant:
-            raise IrradiaError(f"{record.name}: a spectrum is for an instant or an hour at most. Give --label instant and --step 1min.")
+            raise IrradiaError(
+                f"{record.name}: a spectrum is for an instant or an hour at most. Give --label instant and --step 1min."
+            )
         return super().accept(record)
 
     def flags(self, record: Record, features: Features) -> dict[str, np.ndarray]:
@@ -63,10 +65,22 @@ class Spectrum(Task):
 
     def measurements(self, record: Record, features: Features, target: str, rows: Rows) -> Measurements:
         wavelengths, spectra = spectra_in(record.table)
-        truth = pd.DataFrame(np.maximum(spectra, 0), record.table.index, [wavelength_name(w) for w in wavelengths])
-        known = np.isfinite(spectra).all(axis=1) & (len(wavelengths) > 2) & (features["ghi"] > 0) & (features["zenith"] < 90 - LOWEST_SUN)
-        if known.any() and np.median(spectra[known] @ quantities.widths(wavelengths) / features["ghi"][known]) > 20:
-            raise IrradiaError(f"{record.name}: the spectra hold far more than GHI, so they are not in W/m2/nm. Try --unit spectrum=W/m2/um.")
+        truth = pd.DataFrame(
+            np.maximum(spectra, 0), record.table.index, [wavelength_name(w) for w in wavelengths]
+        )
+        known = (
+            np.isfinite(spectra).all(axis=1)
+            & (len(wavelengths) > 2)
+            & (features["ghi"] > 0)
+            & (features["zenith"] < 90 - LOWEST_SUN)
+        )
+        if (
+            known.any()
+            and np.median(spectra[known] @ quantities.widths(wavelengths) / features["ghi"][known]) > 20
+        ):
+            raise IrradiaError(
+                f"{record.name}: the spectra hold far more than GHI, so they are not in W/m2/nm. Try --unit spectrum=W/m2/um."
+            )
         return Measurements(truth, known, known)
 
     def needs_model(self, frame: pd.DataFrame) -> np.ndarray:
@@ -78,14 +92,20 @@ class Spectrum(Task):
     def finish(self, raw: pd.DataFrame, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
         wavelengths, spectra = spectra_in(raw)
         if not len(wavelengths):
-            raise IrradiaError("A spectrum model that is not fitted must return a DataFrame with wavelengths as its columns.")
-        values = np.where(self.needs_model(frame)[:, None], np.maximum(spectra, 0), 0 * frame[["ghi"]].to_numpy())
+            raise IrradiaError(
+                "A spectrum model that is not fitted must return a DataFrame with wavelengths as its columns."
+            )
+        values = np.where(
+            self.needs_model(frame)[:, None], np.maximum(spectra, 0), 0 * frame[["ghi"]].to_numpy()
+        )
         return pd.DataFrame(values, frame.index, [wavelength_name(w) for w in wavelengths], copy=False)
 
     def conform(self, outputs: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
         (own, spectra), wanted = spectra_in(outputs), spectra_in(truth.iloc[:0])[0]
         if not np.array_equal(own, wanted):
-            spectra = spectra @ np.array([np.interp(wanted, own, unit, left=0, right=0) for unit in np.eye(len(own))])
+            spectra = spectra @ np.array(
+                [np.interp(wanted, own, unit, left=0, right=0) for unit in np.eye(len(own))]
+            )
         return pd.DataFrame(spectra, outputs.index, truth.columns)
 
     def metrics(self, held_out: HeldOut) -> dict[str, float]:
@@ -94,33 +114,59 @@ class Spectrum(Task):
     def tables(self, held_out: Mapping[str, HeldOut]) -> dict[str, pd.DataFrame]:
         return scores.breakdowns(held_out)
 
-    def annotate(self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: Mapping[str, Any], extras: Extras) -> pd.DataFrame:
+    def annotate(
+        self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: Mapping[str, Any], extras: Extras
+    ) -> pd.DataFrame:
         wavelengths, spectra = spectra_in(outputs)
         return outputs.assign(
             average_photon_energy=quantities.photon_energy(wavelengths, spectra),
-            **{name: quantities.mismatch(wavelengths, spectra, curve) for name, curve in quantities.responses(extras.spectral_response).items()},
+            **{
+                name: quantities.mismatch(wavelengths, spectra, curve)
+                for name, curve in quantities.responses(extras.spectral_response).items()
+            },
             high_airmass=(frame["airmass"].to_numpy() > HIGHEST_AIRMASS) & self.needs_model(frame),
         )
 
     def summarise(
-        self, record: Record, outputs: pd.DataFrame, counts: Mapping[str, float], calibration: Mapping[str, Any], extras: Extras
+        self,
+        record: Record,
+        outputs: pd.DataFrame,
+        counts: Mapping[str, float],
+        calibration: Mapping[str, Any],
+        extras: Extras,
     ) -> Summary:
         wavelengths, spectra = spectra_in(outputs)
-        total, summary = np.nansum(spectra, axis=0), Summary({"high_airmass_rows": int(outputs["high_airmass"].sum())})
+        total, summary = (
+            np.nansum(spectra, axis=0),
+            Summary({"high_airmass_rows": int(outputs["high_airmass"].sum())}),
+        )
         if total.any():
             energy = float(quantities.photon_energy(wavelengths, total))
-            factors = {name: float(quantities.mismatch(wavelengths, total, curve)) for name, curve in quantities.responses(extras.spectral_response).items()}
+            factors = {
+                name: float(quantities.mismatch(wavelengths, total, curve))
+                for name, curve in quantities.responses(extras.spectral_response).items()
+            }
             summary.figures |= {"average_photon_energy": energy, **factors}
             listed = ", ".join(f"{name.replace('_', ' ')} {value:.3f}" for name, value in factors.items())
             device = "" if extras.spectral_response else " for c-Si"
-            summary.sentences.append(f"From {wavelengths[0]:g} to {wavelengths[-1]:g} nm: average photon energy {energy:.3f} eV, {listed}{device}.")
+            summary.sentences.append(
+                f"From {wavelengths[0]:g} to {wavelengths[-1]:g} nm: average photon energy {energy:.3f} eV, {listed}{device}."
+            )
             if wavelengths[0] > 400 or wavelengths[-1] < 1000:
-                summary.warnings.append("These wavelengths are only part of what a PV module uses, so the mismatch factor is partial too.")
+                summary.warnings.append(
+                    "These wavelengths are only part of what a PV module uses, so the mismatch factor is partial too."
+                )
         else:
-            summary.warnings.append("No row has both the sun up and some GHI, so there is no spectrum. Check the time, its zone and the place.")
+            summary.warnings.append(
+                "No row has both the sun up and some GHI, so there is no spectrum. Check the time, its zone and the place."
+            )
         if flagged := summary.figures["high_airmass_rows"]:
-            rows = "The sun is" if len(outputs) == 1 else f"In {flagged:,} rows, marked high_airmass, the sun is"
-            summary.warnings.append(f"{rows} at an air mass above {HIGHEST_AIRMASS}, where modelled spectra are unreliable.")
+            rows = (
+                "The sun is" if len(outputs) == 1 else f"In {flagged:,} rows, marked high_airmass, the sun is"
+            )
+            summary.warnings.append(
+                f"{rows} at an air mass above {HIGHEST_AIRMASS}, where modelled spectra are unreliable."
+            )
         return summary
 
     def stamps(self, record: Record) -> pd.DatetimeIndex:

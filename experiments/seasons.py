@@ -1,0 +1,149 @@
+"""Measure what a short campaign hides, and check the rule that chooses the winner.
+
+    python experiments/seasons.py DATA [--held-out FOLDER]
+
+At each `pretrain` station, with the weights that pretrain.py trained without it, models are compared on a
+campaign and then scored on the rest of the record. The first table gives the constants in
+irradia/tasks/separation/uncertainty.py; the second shows what the rule and the stated interval achieve.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pandas as pd
+from stations import read_stations
+
+from irradia import Record
+from irradia.evaluation import executors
+from irradia.evaluation.dataset import prepare
+from irradia.evaluation.protocol import Protocol
+from irradia.evaluation.ranking import rank
+from irradia.evaluation.runner import Runner, refit
+from irradia.extension.catalogue import installed
+from irradia.sun.seasons import season_coverage
+from irradia.workflows.entrants import entrants
+
+MODELS = [
+    "dirint",
+    "universal",
+    "adapted",
+    "dirint-quantile",
+    "brl-fitted",
+    "engerer2-fitted",
+    "knn-svr",
+    "xgboost",
+]
+CAMPAIGNS = {
+    **{
+        f"90 days/{start}": lambda day, start=start: (day >= start) & (day < start + 90)
+        for start in (0, 90, 180, 270)
+    },
+    **{
+        f"180 days/{start}": lambda day, start=start: (day >= start) & (day < start + 180)
+        for start in (0, 135)
+    },
+    "two thirds/0": lambda day: day // 14 % 3 != 2,
+}
+
+
+def trial(station: str, record: Record, campaign: str, weights: Path) -> list[dict]:
+    protocol, catalogue = Protocol.of("separation", None, "days", "checked", 0), installed()
+    options = {name: {"weights": str(weights)} for name in ("universal", "adapted")}
+    candidates, baseline = entrants(catalogue, protocol.task, MODELS, options)
+    whole = prepare(station, record, protocol, candidates, catalogue)
+    inside = CAMPAIGNS[campaign](whole.days - whole.days.min())
+    if (inside & whole.scored).sum() < 400:
+        return []
+    hidden = pd.Series(~record.table.index.isin(whole.frame.index[inside]), record.table.index)
+    table = record.table.assign(**{name: record.table[name].mask(hidden) for name in ("dni", "dhi")})
+    dataset = prepare(station, replace(record, table=table), protocol, candidates, catalogue)
+    (outcome,) = Runner([dataset], executors.inline, lambda done, total: None).run()
+    board, rest = rank(outcome, catalogue, baseline).table.set_index("model"), ~inside & whole.scored
+    frame, truth, rows = whole.frame[rest], whole.truth["dni"][rest], []
+    for candidate in candidates:
+        flexibility, held_out = (
+            candidate.model.flexibility,
+            dataset.held_out(outcome.predicted[candidate.label]),
+        )
+        calibration = protocol.task.calibrate(held_out, dataset.frame, flexibility)
+        dni = refit(outcome, candidate).estimate(protocol.task, frame)["dni"]
+        terms = calibration["model_terms_percent"]
+        rows.append(
+            {"station": station, "case": campaign, "model": candidate.label, "flexibility": flexibility}
+            | {
+                "missing": 1 - season_coverage(dataset.days),
+                "inside": board.loc[candidate.label, "rmse"],
+                "score": board.loc[candidate.label, "score"],
+            }
+            | {
+                "outside": np.sqrt(np.mean((dni - truth) ** 2)),
+                "bias": abs(100 * (dni.sum() / truth.sum() - 1)),
+            }
+            | {
+                "known": np.hypot(terms["bias"], terms["sampling"]),
+                "stated": calibration["model_uncertainty_percent"],
+            }
+        )
+    return rows
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--held-out", type=Path, default=Path("build/held-out"))
+    options = parser.parse_args()
+    records = {
+        name: record
+        for (name, kind), record in read_stations(options.data, "pretrain").items()
+        if kind == "hourly"
+    }
+    trials = (
+        joblib.delayed(trial)(name, r, campaign, options.held_out / f"{name}.npz")
+        for name, r in records.items()
+        for campaign in CAMPAIGNS
+    )
+    table = pd.DataFrame([row for rows in joblib.Parallel(-1)(trials) for row in rows])
+    table.to_csv(options.held_out / "seasons.csv", index=False)
+    cases = ["station", "case"]
+    table = table.merge(
+        table[table["model"] == "dirint"][[*cases, "inside", "outside"]], on=cases, suffixes=("", "_dirint")
+    )
+    table = table.assign(
+        ratio=table["outside"] / table["outside_dirint"],
+        campaign=table["case"].str.partition("/")[0],
+        covered=table["bias"] <= table["stated"],
+    )
+    unexplained = np.sqrt(np.maximum(table["bias"] ** 2 - table["known"] ** 2, 0))
+    table = table.assign(
+        loss=(table["ratio"] / (table["inside"] / table["inside_dirint"]) - 1) / table["missing"],
+        seasons=unexplained / table["missing"],
+    )
+    short = table[table["campaign"] == "90 days"].groupby("flexibility")
+    print(
+        pd.DataFrame(
+            {
+                "handicap, median": short["loss"].median(),
+                "handicap, 90%": short["loss"].quantile(0.9),
+                "SEASON_PERCENT": short["seasons"].quantile(0.8),
+            }
+        ).round(2)
+    )
+    print(f"DRIFT_PERCENT {unexplained[table['campaign'] == 'two thirds'].quantile(0.8):.2f}\n")
+    chosen = {
+        rule: table.loc[table.groupby(cases)[column].idxmin()]
+        for rule, column in (("lowest RMSE", "inside"), ("the rule", "score"))
+    }
+    print(
+        pd.concat(chosen, names=["winner by"])
+        .groupby(["campaign", "winner by"])[["ratio", "bias", "stated", "covered"]]
+        .mean()
+        .round(3)
+    )
+    print(table.pivot_table("ratio", "model", "campaign").round(3))
+
+
+if __name__ == "__main__":
+    main()

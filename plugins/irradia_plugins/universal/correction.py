@@ -1,0 +1,63 @@
+"""A linear correction of six terms, each with a part that lasts all year and a part that belongs to a season.
+
+One season cannot tell the two apart, so only a share of what it shows is carried to the others. More seasons
+that agree raise that share. The constants were chosen on the pretraining stations, each left out in turn.
+"""
+
+import numpy as np
+import pandas as pd
+
+from irradia_plugins.universal.inputs import highest_dni
+
+_PENALTY = 100  # in hours of measurement
+_SEASONAL_SIZE = 1.8  # against the lasting part
+_SEASON_DAYS = 55
+_YEAR = 365.25
+
+
+def days_apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Every pair's distance on the year's circle."""
+    return (first[:, None] - second + _YEAR / 2) % _YEAR - _YEAR / 2
+
+
+def _seasons() -> np.ndarray:
+    bumps = np.exp(-((days_apart(np.arange(367), np.arange(12) * _YEAR / 12) / _SEASON_DAYS) ** 2))
+    return np.column_stack(
+        [np.ones(367), _SEASONAL_SIZE * bumps / np.linalg.norm(bumps, axis=1, keepdims=True)]
+    )
+
+
+def _terms(X: pd.DataFrame, dni: np.ndarray) -> np.ndarray:
+    highest = highest_dni(X)
+    share, beam = dni / np.maximum(highest, 1), dni / 1000
+    middling = highest * share * (1 - share) / 250  # largest where the sky is neither clear nor overcast
+    path, unsteady = (
+        np.log(X["airmass_absolute"].to_numpy()) - 0.7,
+        3 * (np.sqrt(X["variability"].to_numpy()) - 0.25),
+    )
+    tilt = np.sign(X["solar_time"].to_numpy() - 12) * (
+        1 - X["cos_zenith"].to_numpy()
+    )  # of a sensor, or a clock
+    return np.column_stack(
+        [beam, middling, beam * path, middling * (2 * share - 1), beam * tilt, beam * unsteady]
+    )
+
+
+def fit_correction(
+    X: pd.DataFrame, dni: np.ndarray, measured: np.ndarray, *, seasonal: bool = True
+) -> np.ndarray:
+    """The terms' coefficients for each day of the year."""
+    seasons, terms = _seasons()[:, : None if seasonal else 1], _terms(X, dni)
+    # Weeks brighter than any clear sky have snow on the ground, and say little about the rest of the year.
+    snow = np.maximum(X["kc_peak"].to_numpy() * X["kc_to_plain"].to_numpy() - 1.03, 0)
+    weight = X["step_minutes"].to_numpy() / 60 / (1 + 20 * snow)
+    design = (seasons[X["day_of_year"].to_numpy(int)][:, :, None] * terms[:, None, :]).reshape(len(X), -1)
+    weighted = design.T * weight
+    coefficients = np.linalg.solve(
+        weighted @ design + _PENALTY * np.eye(design.shape[1]), weighted @ (measured - dni)
+    )
+    return seasons @ coefficients.reshape(seasons.shape[1], -1)
+
+
+def corrected(X: pd.DataFrame, dni: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    return dni + (_terms(X, dni) * coefficients[X["day_of_year"].to_numpy(int)]).sum(axis=1)

@@ -1,0 +1,47 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import irradia
+import irradia.tracking
+from support import greensboro
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "IRRADIA_WORKSPACE"):
+    os.environ.pop(variable, None)
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def finished_workspace(tmp_path_factory):
+    """Holds `site`: dirint-ratio, fitted on Greensboro's days 60 to 100. Creating a store is slow; tests copy this."""
+    folder = tmp_path_factory.mktemp("finished")
+    irradia.compare(greensboro(60, 40), models="dirint-ratio,erbs", name="site", workspace=folder)
+    return folder
+
+
+@pytest.fixture
+def workspace(finished_workspace, tmp_path):
+    """A copy, where commands look by default."""
+    return shutil.copytree(finished_workspace, tmp_path / "irradia-workspace")
+
+
+@pytest.fixture
+def station(tmp_path):
+    path = tmp_path / "station.csv"
+    greensboro(60, 40).table.to_csv(path)
+    return path

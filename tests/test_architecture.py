@@ -1,0 +1,121 @@
+import ast
+import re
+import subprocess
+import sys
+
+import pytest
+
+import irradia
+from irradia.extension.catalogue import installed
+from support import ROOT, TMY3
+
+# A module may import from its own layer and from those before it.
+LAYERS = [
+    *(
+        "errors",
+        "files",
+        "network",
+        "record",
+        "sun",
+        "plotting",
+        "extension",
+        "features",
+        "quality",
+        "reading",
+    ),
+    *(
+        "tasks",
+        "modelling",
+        "evaluation",
+        "tracking",
+        "outputs",
+        "workflows",
+        "serving",
+        "authoring",
+        "cli",
+        "__main__",
+    ),
+]
+PLATFORM = ROOT / "platform" / "irradia"
+
+
+def imports_of(path):
+    """What a file imports when it runs."""
+    tree = ast.parse(path.read_text())
+    tree.body = [
+        node
+        for node in tree.body
+        if not (isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test))
+    ]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def layer_of(path):
+    return path.relative_to(PLATFORM).parts[0].removesuffix(".py")
+
+
+def test_platform_does_not_shadow_the_standard_library():
+    assert not (ROOT / "platform" / "__init__.py").exists()
+
+
+def test_imports_run_one_way():
+    for path in PLATFORM.rglob("*.py"):
+        for name in imports_of(path):
+            top, second, *_ = [*name.split("."), ""]
+            assert top != "irradia_plugins", path
+            assert top != "mlflow" or layer_of(path) == "tracking", path
+            if top == "irradia" and second in LAYERS:
+                assert LAYERS.index(second) <= LAYERS.index(layer_of(path)), f"{path} imports {name}"
+    for path in (ROOT / "schemas").rglob("*.py"):
+        assert not any(name.split(".")[0] in ("irradia", "irradia_plugins") for name in imports_of(path))
+
+
+def test_plugins_use_only_the_public_names():
+    for path in (ROOT / "plugins").rglob("*.py"):
+        for name in imports_of(path):
+            assert not name.startswith("irradia.") or name.removeprefix("irradia.") in irradia.__all__, (
+                f"{path}: {name}"
+            )
+
+
+def test_the_platform_names_no_model_and_asks_for_no_task():
+    models = {model.name for model in installed().models.values()}
+    for path in PLATFORM.rglob("*.py"):
+        text = path.read_text()
+        assert not models & {
+            node.value for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Constant)
+        }, path
+        assert layer_of(path) == "tasks" or not re.search(r"(==|!=) \"(separation|daily|spectrum)\"", text), (
+            path
+        )
+
+
+def test_every_public_name_resolves():
+    assert all(getattr(irradia, name).__doc__ for name in irradia.__all__)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], {"pandas", "numpy"}),
+        (["models"], {"mlflow", "xgboost", "numba", "sklearn"}),
+        (
+            ["predict", "erbs", str(TMY3), "--output", "out.csv"],
+            {"mlflow", "xgboost", "numba", "sklearn", "matplotlib"},
+        ),
+    ],
+)
+def test_light_commands_import_nothing_heavy(arguments, unwanted):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "irradia", *arguments],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    loaded = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
+    assert "typer" in loaded
+    assert not unwanted & loaded
