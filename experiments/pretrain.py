@@ -24,10 +24,11 @@ from irradia.features.store import feature_table
 from irradia.modelling.candidate import from_catalogue
 from irradia.modelling.training import unfitted
 from irradia.reading.average import average
-from irradia.record import HOUR, MINUTE
+from irradia.record import MINUTE
 from irradia.tasks import task_named
 from irradia.tasks.separation.uncertainty import fit_bands
 from irradia_plugins.shared import network
+from irradia_plugins.shared.boosted import train_booster
 from irradia_plugins.universal import ensemble, inputs
 
 TASK = task_named("separation")
@@ -35,7 +36,6 @@ SUBHOURLY = (1, 2, 5, 10, 15, 30)
 ROWS_PER_STATION = 12_000
 HIDDEN = {"hours": (32, 32), "minutes": (48, 32)}
 STEPS = {"hours": 4000, "minutes": 9000}
-DIRINT_SHARE = {"hours": 0.12, "minutes": 0.0}
 # What each network may see of the site's level, and the noise added to it in standard deviations. These
 # inputs tell the stations apart, and with so few stations a network would learn each one's sensor by heart.
 VIEWS = (
@@ -65,9 +65,7 @@ def good_rows(record: Record, names: list[str]) -> pd.DataFrame:
 def degraded(record: Record, rng: np.random.Generator) -> list[tuple[Record, float]]:
     """The record as users might bring it, and the share of the training rows that each form gets."""
     table = record.table
-    day = ((table.index + pd.Timedelta(hours=record.place.longitude / 15)).asi8 // (86400 * 10**6)).astype(
-        int
-    )
+    day = ((table.index + pd.Timedelta(hours=record.place.longitude / 15)).asi8 // (86400 * 10**6)).astype(int)
 
     def scattered(rows: np.ndarray, run: int) -> Record:
         # Whole leap cycles keep the sun where it was, and take each run of days out of the others' reach.
@@ -90,12 +88,17 @@ def degraded(record: Record, rng: np.random.Generator) -> list[tuple[Record, flo
 
 def training_rows(record: Record, count: int) -> pd.DataFrame:
     rng = np.random.default_rng(0)
-    forms = [
-        (good_rows(form, list(inputs.FEATURES)), int(share * count)) for form, share in degraded(record, rng)
-    ]
-    return pd.concat(
-        [rows.sample(wanted, replace=wanted > len(rows), random_state=0) for rows, wanted in forms]
-    )
+    forms = [(good_rows(form, list(inputs.FEATURES)), int(share * count)) for form, share in degraded(record, rng)]
+    return pd.concat([rows.sample(wanted, replace=wanted > len(rows), random_state=0) for rows, wanted in forms])
+
+
+def blurred(
+    values: np.ndarray, names: list[str], noise: dict[str, float], rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The inputs with noise added, and which may be seen: of the site's level, only those in `noise`."""
+    sizes = np.float32([noise.get(name, 0) for name in names])
+    seen = np.array([name in noise or name not in SITE_LEVEL for name in names])
+    return values + rng.standard_normal(values.shape, np.float32) * sizes, seen
 
 
 def train_ensemble(kind: str, rows: pd.DataFrame) -> ensemble.Ensemble:
@@ -115,10 +118,8 @@ def train_ensemble(kind: str, rows: pd.DataFrame) -> ensemble.Ensemble:
             (sky + name if name in inputs.LEVELS else name): size
             for name, size in (view | {"kc": 0.0} | dict.fromkeys(inputs.HAZE, 0.3)).items()
         }
-        seen = np.array([name in noise or name not in SITE_LEVEL for name in names]) & varies
-        noisy = standard + rng.standard_normal(standard.shape, np.float32) * np.float32(
-            [noise.get(name, 0) for name in names]
-        )
+        noisy, seen = blurred(standard, names, noise, rng)
+        seen &= varies
         # Half the networks are told the station, so that they learn what holds within one; in use they get the mean.
         given = np.hstack([noisy[:, seen], station_weight * (stations - stations.mean(axis=0))])
         start = network.initial_layers([given.shape[1], *HIDDEN[kind], 1], rng)
@@ -127,7 +128,16 @@ def train_ensemble(kind: str, rows: pd.DataFrame) -> ensemble.Ensemble:
         first[seen] = layers[0][: seen.sum()]
         vectors.append(network.packed([first, *layers[1:]]))
     sizes = np.array([len(names), *HIDDEN[kind], 1])
-    return ensemble.Ensemble(low, high, mean, scale, sizes, np.array(vectors), np.array(DIRINT_SHARE[kind]))
+    trees = np.zeros(0, np.uint8)
+    if kind == "hours":  # on minutes, trees would take longer than all the rest of a prediction
+        noise = {f"plain_{name}": 0.3 for name in inputs.LEVELS[1:] if name not in ("kc_weeks", "kc_floor")}
+        noise |= dict.fromkeys(inputs.HAZE, 0.3) | dict.fromkeys(
+            ["plain_kc", "of_clear_10", "of_clear_45", "afternoon"], 0
+        )
+        noisy, seen = blurred(standard, names, noise, np.random.default_rng(0))
+        missed = rows["dni"] / rows["dni_extra"] - rows["kn_dirint"]
+        trees = train_booster(noisy * (seen & varies), missed, rounds=300, eta=0.06, max_depth=5, min_child_weight=30)
+    return ensemble.Ensemble(low, high, mean, scale, sizes, np.array(vectors), trees)
 
 
 def write_weights(path: Path, hourly: pd.DataFrame, subhourly: pd.DataFrame, without: str | None) -> None:
@@ -135,9 +145,9 @@ def write_weights(path: Path, hourly: pd.DataFrame, subhourly: pd.DataFrame, wit
     hourly, subhourly = (rows[rows["station"] != without] for rows in (hourly, subhourly))
     arrays = {"format": np.array(ensemble.FORMAT)} | train_ensemble("hours", hourly).arrays("hours")
     if len(subhourly):
-        arrays |= train_ensemble(
-            "minutes", pd.concat([hourly.sample(frac=0.6, random_state=0), subhourly])
-        ).arrays("minutes")
+        arrays |= train_ensemble("minutes", pd.concat([hourly.sample(frac=0.6, random_state=0), subhourly])).arrays(
+            "minutes"
+        )
     np.savez_compressed(path, **arrays)
 
 
@@ -157,31 +167,27 @@ def scores(rows: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def known_errors(model: str, records: dict, folder: Path) -> dict:
+def known_errors(model: str, hours: dict[str, Record], minutes: dict[str, Record], folder: Path) -> dict:
     """Row intervals by step, and the interval on a total: the 80% point of the stations' absolute biases."""
-    hourly = {
-        name: estimates(model, record, folder / f"{name}.npz")
-        for (name, kind), record in records.items()
-        if kind == "hourly"
-    }
+    hourly = {name: estimates(model, record, folder / f"{name}.npz") for name, record in hours.items()}
     table = pd.DataFrame({name: scores(rows) for name, rows in hourly.items()}).T
     if model == "universal":
         print(table.round(3).to_string(), f"\nmean ratio {table['over_dirint'].mean():.3f}")
     # Equal numbers from each station, so that the longest record does not set the intervals.
     pooled = {60: (pd.concat([rows.sample(4000, random_state=0) for rows in hourly.values()]), 1.0)}
-    for minutes in (1, 10):
-        steps = [
-            average(record, minutes * MINUTE) for (_, kind), record in records.items() if kind == "minute"
-        ]
+    for step in (1, 10):
         # One station, and one that the weights have seen: its intervals are widened by a quarter.
-        pooled[minutes] = pd.concat([estimates(model, record, ensemble.WEIGHTS) for record in steps]), 1.25
+        pooled[step] = (
+            pd.concat([estimates(model, average(r, step * MINUTE), ensemble.WEIGHTS) for r in minutes.values()]),
+            1.25,
+        )
     percent = round(float(table["bias"].abs().quantile(0.8)), 1)
     return {
-        minutes: {
+        step: {
             "bands": fit_bands(rows["estimate"].to_numpy(), rows["dni"].to_numpy(), rows, widening),
             "model_uncertainty_percent": percent,
         }
-        for minutes, (rows, widening) in pooled.items()
+        for step, (rows, widening) in pooled.items()
     }
 
 
@@ -191,23 +197,14 @@ def main() -> None:
     parser.add_argument("--held-out", type=Path, default=Path("build/held-out"))
     options = parser.parse_args()
     options.held_out.mkdir(parents=True, exist_ok=True)
-    records = read_stations(options.data, "pretrain")
-    hourly = pd.concat(
-        training_rows(r, ROWS_PER_STATION).assign(station=name)
-        for (name, _), r in records.items()
-        if r.step == HOUR
-    )
+    hours, minutes = (read_stations(options.data, "pretrain", kind) for kind in ("hourly", "minute"))
+    hourly = pd.concat(training_rows(record, ROWS_PER_STATION).assign(station=name) for name, record in hours.items())
     subhourly = pd.concat(
-        training_rows(
-            average(record, minutes * MINUTE), ROWS_PER_STATION * (4 if minutes == 1 else 1)
-        ).assign(station=name)
-        for (name, _), record in records.items()
-        if record.step == MINUTE
-        for minutes in SUBHOURLY
+        training_rows(average(record, step * MINUTE), ROWS_PER_STATION * (4 if step == 1 else 1)).assign(station=name)
+        for name, record in minutes.items()
+        for step in SUBHOURLY
     )
-    paths = {None: ensemble.WEIGHTS} | {
-        name: options.held_out / f"{name}.npz" for name in hourly["station"].unique()
-    }
+    paths = {None: ensemble.WEIGHTS} | {name: options.held_out / f"{name}.npz" for name in hours}
     joblib.Parallel(-1)(
         joblib.delayed(write_weights)(path, hourly, subhourly if name is None else subhourly.head(0), name)
         for name, path in paths.items()
@@ -220,7 +217,7 @@ def main() -> None:
             and model.known_errors.is_relative_to(irradia_plugins.__path__[0])
         ):
             by_file.setdefault(model.known_errors, {})[model.name] = known_errors(
-                model.name, records, options.held_out
+                model.name, hours, minutes, options.held_out
             )
     for path, models in by_file.items():
         path.write_text(json.dumps({"format": 1, "models": models}, separators=(",", ":")) + "\n")

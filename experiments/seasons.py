@@ -36,15 +36,11 @@ MODELS = [
     "knn-svr",
     "xgboost",
 ]
+# The pretraining stations are kept better than most, so each trial gives their sensors a simulated error.
+CALIBRATION = {"ghi": 0.02, "dni": 0.02}
 CAMPAIGNS = {
-    **{
-        f"90 days/{start}": lambda day, start=start: (day >= start) & (day < start + 90)
-        for start in (0, 90, 180, 270)
-    },
-    **{
-        f"180 days/{start}": lambda day, start=start: (day >= start) & (day < start + 180)
-        for start in (0, 135)
-    },
+    **{f"90 days/{start}": lambda day, start=start: (day >= start) & (day < start + 90) for start in (0, 90, 180, 270)},
+    **{f"180 days/{start}": lambda day, start=start: (day >= start) & (day < start + 180) for start in (0, 135)},
     "two thirds/0": lambda day: day // 14 % 3 != 2,
 }
 
@@ -53,6 +49,9 @@ def trial(station: str, record: Record, campaign: str, weights: Path) -> list[di
     protocol, catalogue = Protocol.of("separation", None, "days", "checked", 0), installed()
     options = {name: {"weights": str(weights)} for name in ("universal", "adapted")}
     candidates, baseline = entrants(catalogue, protocol.task, MODELS, options)
+    rng = np.random.default_rng(list(f"{station}{campaign}".encode()))
+    errors = {name: record.table[name] * rng.normal(1, size) for name, size in CALIBRATION.items()}
+    record = replace(record, table=record.table.assign(**errors, dhi=np.nan))
     whole = prepare(station, record, protocol, candidates, catalogue)
     inside = CAMPAIGNS[campaign](whole.days - whole.days.min())
     if (inside & whole.scored).sum() < 400:
@@ -64,11 +63,7 @@ def trial(station: str, record: Record, campaign: str, weights: Path) -> list[di
     board, rest = rank(outcome, catalogue, baseline).table.set_index("model"), ~inside & whole.scored
     frame, truth, rows = whole.frame[rest], whole.truth["dni"][rest], []
     for candidate in candidates:
-        flexibility, held_out = (
-            candidate.model.flexibility,
-            dataset.held_out(outcome.predicted[candidate.label]),
-        )
-        calibration = protocol.task.calibrate(held_out, dataset.frame, flexibility)
+        flexibility, calibration = candidate.model.flexibility, outcome.calibration(candidate)
         dni = refit(outcome, candidate).estimate(protocol.task, frame)["dni"]
         terms = calibration["model_terms_percent"]
         rows.append(
@@ -95,18 +90,13 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--held-out", type=Path, default=Path("build/held-out"))
     options = parser.parse_args()
-    records = {
-        name: record
-        for (name, kind), record in read_stations(options.data, "pretrain").items()
-        if kind == "hourly"
-    }
+    records = read_stations(options.data, "pretrain", "hourly")
     trials = (
         joblib.delayed(trial)(name, r, campaign, options.held_out / f"{name}.npz")
         for name, r in records.items()
         for campaign in CAMPAIGNS
     )
     table = pd.DataFrame([row for rows in joblib.Parallel(-1)(trials) for row in rows])
-    table.to_csv(options.held_out / "seasons.csv", index=False)
     cases = ["station", "case"]
     table = table.merge(
         table[table["model"] == "dirint"][[*cases, "inside", "outside"]], on=cases, suffixes=("", "_dirint")
@@ -131,7 +121,6 @@ def main() -> None:
             }
         ).round(2)
     )
-    print(f"DRIFT_PERCENT {unexplained[table['campaign'] == 'two thirds'].quantile(0.8):.2f}\n")
     chosen = {
         rule: table.loc[table.groupby(cases)[column].idxmin()]
         for rule, column in (("lowest RMSE", "inside"), ("the rule", "score"))

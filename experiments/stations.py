@@ -1,4 +1,4 @@
-"""The stations of a data folder, as docs/studies.md lays it out."""
+"""The stations of a data folder, as docs/figures.md lays it out."""
 
 import warnings
 from pathlib import Path
@@ -8,15 +8,15 @@ import pandas as pd
 import irradia
 
 
-def read_stations(folder: Path, role: str) -> dict[tuple[str, str], irradia.Record]:
-    """The hourly and 1-minute records of one role, by name and kind."""
+def read_stations(folder: Path, role: str, kind: str) -> dict[str, irradia.Record]:
+    """The "hourly", "minute" or "daily" records of one role, by name."""
     sites = pd.read_csv(folder / "sites.csv")
     records = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", irradia.IrradiaWarning)
-        for site in sites[(sites["role"] == role) & sites["kind"].isin(["hourly", "minute"])].itertuples():
-            place = {"lat": site.latitude, "lon": site.longitude, "altitude": site.altitude}
-            records[site.site, site.kind] = irradia.read(
-                folder / site.kind / f"{site.site}.csv.gz", label="start", **place
+        for site in sites[(sites["role"] == role) & (sites["kind"] == kind)].itertuples():
+            (file,) = (folder / kind).glob(f"{site.site}.csv*")
+            records[site.site] = irradia.read(
+                file, lat=site.latitude, lon=site.longitude, altitude=site.altitude, label="start"
             )
     return records

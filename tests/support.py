@@ -49,9 +49,7 @@ def clear_sky(start="2021-06-01", days=7, step="1h", lat=40.4, lon=-3.7):
 @functools.cache
 def _clear_sky(start, days, step, lat, lon):
     fine = min(pd.Timedelta("5min"), pd.Timedelta(step))
-    times = pd.date_range(
-        start, periods=days * (pd.Timedelta("1D") // fine), freq=fine, tz="UTC", name="time"
-    )
+    times = pd.date_range(start, periods=days * (pd.Timedelta("1D") // fine), freq=fine, tz="UTC", name="time")
     sky = pvlib.location.Location(lat, lon, altitude=0).get_clearsky(times + fine / 2, linke_turbidity=3)
     # A little haze from day to day, since identical days would be a logger's fault.
     haze = 1 - 0.01 * (times.day_of_year.to_numpy() % 5)
@@ -82,9 +80,7 @@ def cli(*arguments):
 def in_new_process(*arguments, path=None, **more):
     """The command's JSON, with `path` added to where Python finds packages."""
     env = os.environ | ({"PYTHONPATH": str(path)} if path else {})
-    done = subprocess.run(
-        [*IRRADIA, *map(str, arguments), "--json"], capture_output=True, text=True, env=env, **more
-    )
+    done = subprocess.run([*IRRADIA, *map(str, arguments), "--json"], capture_output=True, text=True, env=env, **more)
     assert "Traceback" not in done.stderr, done.stderr
     return json.loads(done.stdout) | {"exit_code": done.returncode}
 

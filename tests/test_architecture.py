@@ -43,9 +43,7 @@ def imports_of(path):
     """What a file imports when it runs."""
     tree = ast.parse(path.read_text())
     tree.body = [
-        node
-        for node in tree.body
-        if not (isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test))
+        node for node in tree.body if not (isinstance(node, ast.If) and "TYPE_CHECKING" in ast.unparse(node.test))
     ]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -86,12 +84,8 @@ def test_the_platform_names_no_model_and_asks_for_no_task():
     models = {model.name for model in installed().models.values()}
     for path in PLATFORM.rglob("*.py"):
         text = path.read_text()
-        assert not models & {
-            node.value for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Constant)
-        }, path
-        assert layer_of(path) == "tasks" or not re.search(r"(==|!=) \"(separation|daily|spectrum)\"", text), (
-            path
-        )
+        assert not models & {node.value for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Constant)}, path
+        assert layer_of(path) == "tasks" or not re.search(r"(==|!=) \"(separation|daily|spectrum)\"", text), path
 
 
 def test_every_public_name_resolves():

@@ -34,9 +34,7 @@ def written_whole(path: Path) -> Iterator[Path]:
         temporary.replace(path.resolve())
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
-        raise IrradiaError(
-            f"Cannot write {path}: {cause}. Free some space or choose another place."
-        ) from None
+        raise IrradiaError(f"Cannot write {path}: {cause}. Free some space or choose another place.") from None
     finally:
         if temporary.exists():
             temporary.unlink()

@@ -48,9 +48,7 @@ def test_a_new_plugin_installs_passes_its_tests_and_is_missed_when_gone(workspac
 
 
 def test_the_tutorials_code_runs_beside_broken_plugins(workspace, station, tmp_path):
-    ten_lines, *others = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(), re.DOTALL
-    )
+    ten_lines, *others = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(), re.DOTALL)
     assert len([line for line in ten_lines.splitlines() if line.strip()]) <= 10
     site = install_plugin(
         tmp_path / "site",
@@ -61,11 +59,10 @@ def test_the_tutorials_code_runs_beside_broken_plugins(workspace, station, tmp_p
     install_plugin(
         site,
         "twin",
-        "import irradia\n@irradia.hookimpl\ndef irradia_models():\n    return [irradia.Model(name='disc', task='separation', features=[], factory=int)]",
+        "import irradia\n@irradia.hookimpl\ndef irradia_models():\n    return [irradia.Model(name='disc', "
+        "task='separation', features=[], factory=int)]",
     )
-    found = in_new_process(
-        "compare", station, *PLACE_FLAGS, "--models", "my-trees,erbs", "--jobs", 1, path=site
-    )
+    found = in_new_process("compare", station, *PLACE_FLAGS, "--models", "my-trees,erbs", "--jobs", 1, path=site)
     assert {row["model"] for row in found["leaderboard"]} == {"my-trees", "erbs"}
     assert found["leaderboard"][0]["worst_error"] > found["leaderboard"][0]["rmse"]
     assert any("no_such_library" in warning for warning in found["warnings"])
@@ -110,9 +107,7 @@ def test_each_check_catches_its_fault(estimator, check):
 
 def test_a_gap_must_not_spread_or_be_papered_over():
     with pytest.raises(AssertionError, match="missing stays missing"):
-        irradia.check_model(
-            Model(name="faulty", task="daily", features=["day_length"], factory=LinearRegression)
-        )
+        irradia.check_model(Model(name="faulty", task="daily", features=["day_length"], factory=LinearRegression))
 
 
 def test_the_readmes_python_runs(workspace):

@@ -20,9 +20,7 @@ def test_the_main_job(workspace, station):
         "golden",
     )
     assert "yang4 declined" in compared.stdout and "Next:   irradia predict golden" in compared.stdout
-    made = json.loads(
-        cli("predict", "golden", station, "--label", "start", "--output", "dni.csv", "--json").stdout
-    )
+    made = json.loads(cli("predict", "golden", station, "--label", "start", "--output", "dni.csv", "--json").stdout)
     table = pd.read_csv("dni.csv")
     assert list(table)[:7] == ["time", "ghi", "dni", "dhi", "kd", "dni_low", "dni_high"]
     assert (len(table), table["time"][0]) == (made["rows"], "1990-03-02T05:00:00+00:00")

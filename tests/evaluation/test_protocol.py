@@ -23,9 +23,7 @@ from support import greensboro
 
 def dataset_of(record, models, *, rows="checked", seed=0, split="days"):
     protocol = Protocol.of("separation", None, split, rows, seed)
-    return prepare(
-        "test", record, protocol, entrants(installed(), protocol.task, models, None)[0], installed()
-    )
+    return prepare("test", record, protocol, entrants(installed(), protocol.task, models, None)[0], installed())
 
 
 def evaluated(record, models, **protocol):
@@ -40,9 +38,7 @@ def test_changing_held_out_targets_cannot_change_the_held_out_predictions():
     table.loc[before.dataset.frame.index[held], "dni"] = np.random.default_rng(0).uniform(0, 900, held.sum())
     after = evaluated(replace(record, table=table), models, rows="unchecked")
     for name in models.split(","):
-        pd.testing.assert_frame_equal(
-            before.predicted[name][held], after.predicted[name][held], check_exact=True
-        )
+        pd.testing.assert_frame_equal(before.predicted[name][held], after.predicted[name][held], check_exact=True)
         assert not before.predicted[name][~held].equals(after.predicted[name][~held])
 
 
@@ -55,9 +51,7 @@ def test_folds_are_whole_days(split):
         assert days[folds[0].train].max() < days[folds[0].test].min()
     else:
         assert (np.sum([fold.test for fold in folds], axis=0) == 1).all()
-        assert [len(set(months_of(days[f.test]) // 12)) for f in folds] == (
-            [1] * 3 if split == "years" else [3] * 5
-        )
+        assert [len(set(months_of(days[f.test]) // 12)) for f in folds] == ([1] * 3 if split == "years" else [3] * 5)
 
 
 def test_the_same_seed_gives_the_same_result_here_and_in_workers():
@@ -75,17 +69,13 @@ def test_scores_agree_with_scikit_learn_and_scipy():
     predicted = 0.7 * measured + rng.normal(0, 50, 500)
     scores, area = common_scores(predicted, measured), 1.63 / 500**0.5 * np.ptp([predicted, measured])
     assert scores["rmse"] == pytest.approx(metrics.root_mean_squared_error(measured, predicted))
-    assert scores["rmae"] == pytest.approx(
-        100 * metrics.mean_absolute_error(measured, predicted) / measured.mean()
-    )
+    assert scores["rmae"] == pytest.approx(100 * metrics.mean_absolute_error(measured, predicted) / measured.mean())
     assert scores["r2"] == pytest.approx(metrics.r2_score(measured, predicted))
     assert scores["mbe"] == pytest.approx(predicted.mean() - measured.mean())
     assert scores["ksi"] == pytest.approx(100 * wasserstein_distance(predicted, measured) / area)
     # Apart by their whole range, the two distribution functions differ by 1 everywhere.
     apart = common_scores(np.full(100, 3.0), np.full(100, 2.0))
-    assert (apart["over"], apart["cpi"]) == pytest.approx(
-        (100 * 0.837 / 0.163, (100 * 1.837 / 0.163 + 100) / 4)
-    )
+    assert (apart["over"], apart["cpi"]) == pytest.approx((100 * 0.837 / 0.163, (100 * 1.837 / 0.163 + 100) / 4))
 
 
 def ranked(record, errors):
@@ -99,9 +89,7 @@ def ranked(record, errors):
 
 
 def test_intervals_ties_and_skill():
-    table = ranked(greensboro(), {"erbs": (50, 0), "disc": (50.1, 0), "dirint": (100, 0)}).table.set_index(
-        "model"
-    )
+    table = ranked(greensboro(), {"erbs": (50, 0), "disc": (50.1, 0), "dirint": (100, 0)}).table.set_index("model")
     assert table["ties_with_best"].to_dict() == {"erbs": True, "disc": True, "dirint": False}
     assert table.loc["erbs", "skill"] == pytest.approx(0.5, abs=0.02)
     assert table.loc["erbs", "rmse_high"] - table.loc["erbs", "rmse_low"] == pytest.approx(

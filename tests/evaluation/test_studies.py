@@ -26,9 +26,7 @@ def write_study(settings='models = ["erbs", "dirint-ratio"]', stations=3):
     text = f'format = 1\nname = "trial"\n{settings}\n'
     for n in range(stations):
         greensboro(100 * n, 15).table.to_csv(f"data/{n}.csv")
-        text += (
-            f'[[stations]]\nname = "s{n}"\nfiles = ["{n}.csv"]\nlat = 36.1\nlon = -79.95\nlabel = "start"\n'
-        )
+        text += f'[[stations]]\nname = "s{n}"\nfiles = ["{n}.csv"]\nlat = 36.1\nlon = -79.95\nlabel = "start"\n'
     Path("study.toml").write_text(text)
     return "study.toml"
 
@@ -130,9 +128,7 @@ def test_a_cluster_gives_the_local_numbers_even_when_a_worker_is_killed(workspac
             )
             for _ in range(2)
         ]
-        stack.enter_context(distributed.Client(address, timeout=60, set_as_default=False)).wait_for_workers(
-            2, 60
-        )
+        stack.enter_context(distributed.Client(address, timeout=60, set_as_default=False)).wait_for_workers(2, 60)
         with ThreadPoolExecutor() as pool:
             result = pool.submit(irradia.run, study, data="data", scheduler=address)
             wait_for(lambda: result.done() or len(list(workspace.glob("cache/*.parquet"))) > 2)
@@ -144,6 +140,4 @@ def test_a_cluster_gives_the_local_numbers_even_when_a_worker_is_killed(workspac
         refused = in_new_process(
             "run", write_study('models = ["mine"]'), "--data", "data", "--scheduler", address, path=site
         )
-        assert (
-            "The worker tcp://127.0.0.1" in refused["error"] and "lacks the plugin mine" in refused["error"]
-        )
+        assert "The worker tcp://127.0.0.1" in refused["error"] and "lacks the plugin mine" in refused["error"]

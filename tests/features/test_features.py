@@ -22,9 +22,7 @@ def test_clearness_and_air_mass_agree_with_pvlib():
     )
     high = zenith < 80
     assert features["kt"][high] == pytest.approx(kt[high], rel=2e-3)
-    assert features["airmass"][high] == pytest.approx(
-        pvlib.atmosphere.get_relative_airmass(zenith[high]), rel=1e-3
-    )
+    assert features["airmass"][high] == pytest.approx(pvlib.atmosphere.get_relative_airmass(zenith[high]), rel=1e-3)
 
 
 def test_no_feature_can_see_a_target():

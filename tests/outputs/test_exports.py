@@ -22,11 +22,7 @@ def through_sam(path):
 @pytest.mark.parametrize("name", ["out.csv", "out.csv.gz", "out.parquet"])
 def test_pvlib_takes_the_table_as_it_is(name):
     made = irradia.predict("erbs", greensboro(150, 2), output=name)
-    table = (
-        pd.read_parquet(name)
-        if name.endswith("parquet")
-        else pd.read_csv(name, index_col="time", parse_dates=True)
-    )
+    table = pd.read_parquet(name) if name.endswith("parquet") else pd.read_csv(name, index_col="time", parse_dates=True)
     pd.testing.assert_frame_equal(table, made.table, check_dtype=False, check_freq=False)
     system = pvlib.pvsystem.PVSystem(
         module_parameters={"pdc0": 1000, "gamma_pdc": -0.004},
@@ -34,9 +30,7 @@ def test_pvlib_takes_the_table_as_it_is(name):
         racking_model="open_rack",
         module_type="glass_glass",
     )
-    chain = pvlib.modelchain.ModelChain.with_pvwatts(system, pvlib.location.Location(36.1, -79.95)).run_model(
-        table
-    )
+    chain = pvlib.modelchain.ModelChain.with_pvwatts(system, pvlib.location.Location(36.1, -79.95)).run_model(table)
     assert 500 < chain.results.ac.max() < 1000
 
 

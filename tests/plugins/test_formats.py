@@ -16,7 +16,8 @@ NOAA_ROW = " 2020 172  6 20 18 {:2d} 18.000  20.00   {}.0 0    60.5 0    97.8 0 
 # Each holds 800 and 810 W/m2 in two intervals, the first of which starts at 18:00 UTC on 20 June 2020.
 FILES = {
     "Campbell TOA5": (
-        '"TOA5","Mast","CR1000"\n"TIMESTAMP","RECORD","GHI_Avg","GHI_Max","PTemp_C"\n"TS","RN","W/m^2","W/m^2","Deg C"\n'
+        '"TOA5","Mast","CR1000"\n"TIMESTAMP","RECORD","GHI_Avg","GHI_Max","PTemp_C"\n'
+        '"TS","RN","W/m^2","W/m^2","Deg C"\n'
         '"","","Avg","Max","Smp"\n"2020-06-20 12:00:00",1,800,900\n"2020-06-20 13:00:00",2,810,"NAN"\n',
         HERE | {"tz": "-07:00"},
     ),
@@ -25,16 +26,19 @@ FILES = {
         HERE,
     ),
     "MIDC": (
-        "DATE (MM/DD/YYYY),PST,Global CMP22 (vent/cor) [W/m^2],Global 40-South LI-200 Tilt [W/m^2]\n06/20/2020,10:01,800,1\n06/20/2020,10:02,810,1\n",
+        "DATE (MM/DD/YYYY),PST,Global CMP22 (vent/cor) [W/m^2],Global 40-South LI-200 Tilt "
+        "[W/m^2]\n06/20/2020,10:01,800,1\n06/20/2020,10:02,810,1\n",
         HERE,
     ),
     "NSRDB or SAM": (
-        "Source,Latitude,Longitude,Time Zone,Elevation\nNSRDB,40,-105,-7,1600\nYear,Month,Day,Hour,Minute,Clearsky GHI,GHI\n"
+        "Source,Latitude,Longitude,Time Zone,Elevation\nNSRDB,40,-105,-7,1600\nYear,Month,Day,Hour,Minute,Clearsky "
+        "GHI,GHI\n"
         "2020,6,20,11,30,999,800\n2020,6,20,12,30,999,810\n",
         {},
     ),
     "CAMS": (
-        "# Latitude (positive North, ISO 19115): 40\n# Longitude (positive East, ISO 19115): -105\n# Time reference: Universal time (UT)\n"
+        "# Latitude (positive North, ISO 19115): 40\n# Longitude (positive East, ISO 19115): -105\n# Time reference: "
+        "Universal time (UT)\n"
         "# Observation period;Clear sky GHI;GHI;BHI\n2020-06-20T18:00:00.0/2020-06-20T18:15:00.0;1;200;1\n"
         "2020-06-20T18:15:00.0/2020-06-20T18:30:00.0;1;202.5;1\n",
         {},
@@ -52,9 +56,7 @@ FILES = {
     ),
     "SOLRAD": (
         " Table\n   40.00000 -105.00000 1600 -7  version 1\n"
-        + "".join(
-            NOAA_ROW.format(n, g) + "    43.6 0" + "     0.382" * 4 + "\n" for n, g in ((1, 800), (2, 810))
-        ),
+        + "".join(NOAA_ROW.format(n, g) + "    43.6 0" + "     0.382" * 4 + "\n" for n, g in ((1, 800), (2, 810))),
         {},
     ),
 }
@@ -80,7 +82,8 @@ def test_tmy2_agrees_with_pvlib():
 
 def test_knmi_tenths_traces_and_rain():
     Path("knmi.txt").write_text(
-        "SOURCE: KNMI\n\n# STN,YYYYMMDD,   TG,   SQ,    Q,   RH\n\n  260,19800101,  -99,   -1,  253,   58\n  260,19800102,   12,   27,  255,    6\n"
+        "SOURCE: KNMI\n\n# STN,YYYYMMDD,   TG,   SQ,    Q,   RH\n\n  260,19800101,  -99,   -1,  253, "
+        "  58\n  260,19800102,   12,   27,  255,    6\n"
     )
     assert irradia.read("knmi.txt").table.round(9).to_dict("list") == {
         "ghi_daily": [2.53, 2.55],
@@ -100,7 +103,8 @@ def test_eko_spectra_become_rows_per_nanometre():
 
 def test_tilted_pvgis_is_refused():
     Path("pvgis.csv").write_text(
-        "Latitude (decimal degrees):\t45\nLongitude (decimal degrees):\t8\nSlope: 30 deg. \ntime,Gb(i),Gd(i)\n20160101:1010,5,5\n"
+        "Latitude (decimal degrees):\t45\nLongitude (decimal degrees):\t8\nSlope: 30 deg. "
+        "\ntime,Gb(i),Gd(i)\n20160101:1010,5,5\n"
     )
     with pytest.raises(IrradiaError, match="tilted plane, and no GHI"):
         irradia.read("pvgis.csv")
@@ -110,13 +114,10 @@ def test_tilted_pvgis_is_refused():
 def test_providers_files_have_their_known_start_and_energy():
     for case in pd.read_csv(DATA / "files/expected.csv").itertuples():
         options = shlex.split(case.options) if isinstance(case.options, str) else []
-        assert (
-            cli("inspect", DATA / "files" / case.file, *options, "--output", "out.parquet").exit_code == 0
-        ), case.file
+        assert cli("inspect", DATA / "files" / case.file, *options, "--output", "out.parquet").exit_code == 0, case.file
         table = pd.read_parquet("out.parquet")
         assert (
-            abs((table.index[0] - pd.Timestamp(case.first_start_utc)).total_seconds() % 86400 - 43200)
-            > 43200 - 60
+            abs((table.index[0] - pd.Timestamp(case.first_start_utc)).total_seconds() % 86400 - 43200) > 43200 - 60
         ), case.file
         assert table["ghi"].clip(lower=0).sum() * case.step_minutes / 60000 == pytest.approx(
             case.ghi, rel=0.005, abs=1e-4
@@ -133,7 +134,5 @@ def test_providers_daily_files_agree_with_the_same_stations_read_otherwise():
         columns = ["ghi_daily", "sunshine_duration", "temp_air_max"]
         assert (ours[columns] - other[columns]).abs().max().max() < 1e-6
     days = irradia.read(DATA / "files/sauran_GRT_daily.xlsx").table["ghi_daily"]
-    summed = irradia.read(DATA / "files/sauran_toa5_GRT_hourly.dat", tz="+02:00", average="1D").table[
-        "ghi_daily"
-    ]
+    summed = irradia.read(DATA / "files/sauran_toa5_GRT_hourly.dat", tz="+02:00", average="1D").table["ghi_daily"]
     assert (days - summed).abs().median() < 0.05

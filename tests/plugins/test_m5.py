@@ -16,10 +16,7 @@ def test_is_a_scikit_learn_estimator(estimator, check):
 
 def test_a_plane_is_pruned_to_one_rule_without_the_useless_term():
     X = pd.DataFrame(np.random.default_rng(0).random((400, 3)), columns=["a", "b", "noise"])
-    assert (
-        M5Regressor().fit(X, 1 + 2 * X["a"] - 3 * X["b"]).rules()
-        == "always: y = 1 + 2 * a - 3 * b  (400 rows)"
-    )
+    assert M5Regressor().fit(X, 1 + 2 * X["a"] - 3 * X["b"]).rules() == "always: y = 1 + 2 * a - 3 * b  (400 rows)"
 
 
 def test_smoothing_blends_a_leaf_with_its_parent_by_fifteen():

@@ -11,9 +11,7 @@ NOON = 36
 def flagged(table):
     record = record_of(table)
     return {
-        test: list(np.flatnonzero(rows))
-        for test, rows in flag_rows(record, features_of(record)).items()
-        if rows.any()
+        test: list(np.flatnonzero(rows)) for test, rows in flag_rows(record, features_of(record)).items() if rows.any()
     }
 
 

@@ -33,13 +33,9 @@ def instant_with_zenith(zenith):
     ("ghi", "zenith", "most"), [(60, 86.9, 500), (60, 89.99, 300), (1, 89.99, 30), (0, 30, 0), (-2, 100, 0)]
 )
 def test_every_model_is_plausible_at_the_horizon_and_zero_in_the_dark(ghi, zenith, most):
-    row = pd.DataFrame(
-        {"time": [instant_with_zenith(zenith)], "ghi": ghi, "temp_air": 10, "relative_humidity": 60}
-    )
+    row = pd.DataFrame({"time": [instant_with_zenith(zenith)], "ghi": ghi, "temp_air": 10, "relative_humidity": 60})
     for model in READY:
-        result = irradia.predict(
-            model, row, label="instant", step="1min", trust_clock=True, **MADRID
-        ).table.iloc[0]
+        result = irradia.predict(model, row, label="instant", step="1min", trust_clock=True, **MADRID).table.iloc[0]
         assert 0 <= result["dni"] <= most, model
         assert 0 <= result["dhi"] <= max(ghi, 0), model
 
@@ -63,9 +59,7 @@ def test_24_00_is_the_next_midnight():
 @pytest.mark.parametrize("label", ["start", "end"])
 def test_daylight_saving_is_resolved_by_order(label):
     table = clear_sky("2021-10-29", step="30min")
-    local = (
-        (table.index + pd.Timedelta("30min") * (label == "end")).tz_convert("Europe/Madrid").tz_localize(None)
-    )
+    local = (table.index + pd.Timedelta("30min") * (label == "end")).tz_convert("Europe/Madrid").tz_localize(None)
     assert local.has_duplicates
     record = read_text(table.set_axis(local).to_csv(), tz="Europe/Madrid", label=label, **MADRID)
     assert record.table.index.equals(table.index)
@@ -181,9 +175,7 @@ def test_a_change_of_step_is_not_taken_for_gaps():
 def test_repeats_merge_and_conflicts_are_reported():
     table = clear_sky()
     with pytest.warns(IrradiaWarning, match="1 stamps come more than once with different values"):
-        record = read_text(
-            pd.concat([table, table.iloc[5:9], table.iloc[[12]].assign(ghi=5)]).to_csv(), **UTC
-        )
+        record = read_text(pd.concat([table, table.iloc[5:9], table.iloc[[12]].assign(ghi=5)]).to_csv(), **UTC)
     assert len(record.table) == len(table)
     assert record.table.isna().sum().to_dict() == {"ghi": 1, "dni": 0, "dhi": 0}
     with pytest.raises(IrradiaError, match="one station"):
@@ -210,17 +202,13 @@ def test_files_join_by_time_and_by_column():
 
 def test_averaging_needs_four_fifths_of_the_rows():
     table = clear_sky(days=1, step="1min")[["ghi"]]
-    record = read_text(
-        table.drop(table.index[[*range(600, 612), *range(660, 673)]]).to_csv(), average="1h", **UTC
-    )
+    record = read_text(table.drop(table.index[[*range(600, 612), *range(660, 673)]]).to_csv(), average="1h", **UTC)
     assert record.table["ghi"].iloc[10] == pytest.approx(table["ghi"].iloc[612:660].mean())
     assert np.isnan(record.table["ghi"].iloc[11])
 
 
 def test_a_stamp_in_2999_costs_no_memory():
-    Path("file.csv").write_text(
-        clear_sky(days=2, step="1min").to_csv() + "2999-06-01 12:00:00+00:00,800,800,100\n"
-    )
+    Path("file.csv").write_text(clear_sky(days=2, step="1min").to_csv() + "2999-06-01 12:00:00+00:00,800,800,100\n")
     irradia.inspect(clear_sky(), report="warm.html", **UTC)
     tracemalloc.start()
     with pytest.warns(IrradiaWarning, match="future"):
@@ -234,9 +222,7 @@ def test_a_stamp_in_2999_costs_no_memory():
 def test_limits_on_size_columns_and_unpacked_size():
     with Path("huge.csv").open("wb") as file:
         file.truncate(source.MAX_BYTES + 1)
-    Path("wide.csv").write_text(
-        ",".join(["time", *(f"c{n}" for n in range(source.MAX_COLUMNS))]) + "\n2021-06-01,1\n"
-    )
+    Path("wide.csv").write_text(",".join(["time", *(f"c{n}" for n in range(source.MAX_COLUMNS))]) + "\n2021-06-01,1\n")
     Path("bomb.csv.gz").write_bytes(gzip.compress(b"0" * 2**20) * 200)
     with zipfile.ZipFile("bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", b"0" * 80 * 2**20)

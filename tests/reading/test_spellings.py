@@ -92,9 +92,7 @@ def write(head, rows, style):
         return path
     text = io.StringIO()
     quoting = csv.QUOTE_ALL if style["quoted"] else csv.QUOTE_MINIMAL
-    csv.writer(
-        text, delimiter=style["separator"], lineterminator=style["newline"], quoting=quoting
-    ).writerows(lines)
+    csv.writer(text, delimiter=style["separator"], lineterminator=style["newline"], quoting=quoting).writerows(lines)
     path.write_bytes(
         gzip.compress(text.getvalue().encode())
         if style["container"] == "gzip"
@@ -131,16 +129,12 @@ def test_hourly(style, names, unit, unit_place, stamps, clock):
     table = clear_sky(days=4)[["ghi", "dni"]].assign(temp_air=np.linspace(-5, 20, 96).round(2))
     table.iloc[10, 0] = np.nan
     offset, label = clock
-    times = stamp_columns(
-        on_clock(table, offset + {"start": 0, "middle": 0.5, "end": 1}[label]).index, *stamps
-    )
+    times = stamp_columns(on_clock(table, offset + {"start": 0, "middle": 0.5, "end": 1}[label]).index, *stamps)
     units = [unit[0], unit[0], "°C"]
     head = [[*times, *names], [*[""] * len(times), *units]]
     if unit_place != "row":
         head = [[*times, *(f"{name} {unit_place.format(u)}" for name, u in zip(names, units, strict=True))]]
-    rows = zip(
-        *map(list, times.values()), *(table * [unit[1], unit[1], 1]).T.to_numpy().tolist(), strict=True
-    )
+    rows = zip(*map(list, times.values()), *(table * [unit[1], unit[1], 1]).T.to_numpy().tolist(), strict=True)
     record = irradia.read(write(head, rows, style), tz=str(offset), label=label, **MADRID)
     pd.testing.assert_frame_equal(record.table, table, check_freq=False, rtol=1e-5)
 
@@ -198,9 +192,7 @@ def test_workbook_with_real_dates_parquet_and_unix_time():
     local = on_clock(table, 0)
     local.assign(Date=local.index.date, Time=local.index.time).to_excel("a.xlsx", index=False)
     table.to_parquet("b.parquet")
-    table.set_axis(pd.Index([int(time.timestamp()) for time in table.index], name="timestamp")).to_csv(
-        "c.csv"
-    )
+    table.set_axis(pd.Index([int(time.timestamp()) for time in table.index], name="timestamp")).to_csv("c.csv")
     for name in ("a.xlsx", "b.parquet", "c.csv"):
         pd.testing.assert_frame_equal(
             irradia.read(name, tz="UTC", label="start", **MADRID).table, table, check_freq=False

@@ -61,9 +61,7 @@ def test_a_jump_in_mid_record_is_found_and_kept_out_of_training():
 def test_undeclared_daylight_saving_stops():
     table = clear_sky("2021-02-20", days=70)
     with pytest.raises(IrradiaError, match=r"jumps by 1 h.*daylight saving"):
-        irradia.read(
-            table.tz_convert("Europe/Madrid").tz_localize(None), tz="+01:00", label="start", **MADRID
-        )
+        irradia.read(table.tz_convert("Europe/Madrid").tz_localize(None), tz="+01:00", label="start", **MADRID)
 
 
 @needs_data

@@ -58,15 +58,11 @@ def test_plain_mlflow_and_irradia_serve_give_the_numbers_of_predict(three_tasks,
     )
     rows = rows.mask(pd.Series(np.arange(len(rows)) == len(rows) // 8 + 1, rows.index), axis=0)
     label = {"site": {"label": "start"}, "days": {}, "spectra": {"label": "instant"}}[name]
-    expected = irradia.predict(name, rows, workspace=three_tasks, trust_clock=True, **label).table.astype(
-        float
-    )
+    expected = irradia.predict(name, rows, workspace=three_tasks, trust_clock=True, **label).table.astype(float)
     assert expected.iloc[:, 1].isna().sum() == 1
     port, split = (
         free_port(),
-        rows.reset_index()
-        .astype({rows.index.name: str})
-        .to_json(orient="split", index=False, double_precision=15),
+        rows.reset_index().astype({rows.index.name: str}).to_json(orient="split", index=False, double_precision=15),
     )
     command = [
         sys.executable,
@@ -95,9 +91,7 @@ def test_plain_mlflow_and_irradia_serve_give_the_numbers_of_predict(three_tasks,
                 assert reply[list(expected)].to_numpy(dtype=float) == pytest.approx(
                     expected.to_numpy(), nan_ok=True, abs=1e-5
                 )
-            refused = http().post(
-                f"{url}/invocations", records({rows.index.name: "noon", "ghi": 1}), headers=JSON
-            )
+            refused = http().post(f"{url}/invocations", records({rows.index.name: "noon", "ghi": 1}), headers=JSON)
             assert refused.status_code == 400 and "Traceback" not in refused.text and "Row 1" in refused.text
 
 
@@ -120,9 +114,7 @@ def test_order_coordinates_and_guards():
 def test_eight_clients_two_thousand_mixed_requests_and_a_promotion(workspace):
     irradia.compare(greensboro(60, 40), models="boland", name="site")
     days = [greensboro(day, 1) for day in range(150, 155)]
-    expected = {
-        f"site/{n}": [list(irradia.predict(f"site/{n}", day).table["dni"]) for day in days] for n in (1, 2)
-    }
+    expected = {f"site/{n}": [list(irradia.predict(f"site/{n}", day).table["dni"]) for day in days] for n in (1, 2)}
     bodies, local = [day.table[["ghi"]].to_csv() for day in days], threading.local()
     with announcing("serve", "site") as url:
 

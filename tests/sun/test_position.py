@@ -18,9 +18,7 @@ def test_within_a_hundredth_of_a_degree_of_spa(site):
         pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude),
     )
     assert np.abs(ours["zenith"] - spa["zenith"]).max() < 0.01
-    across_the_sky = ((ours["azimuth"] - spa["azimuth"] + 180) % 360 - 180) * np.sin(
-        np.radians(spa["zenith"])
-    )
+    across_the_sky = ((ours["azimuth"] - spa["azimuth"] + 180) % 360 - 180) * np.sin(np.radians(spa["zenith"]))
     assert np.abs(across_the_sky).max() < 0.01
 
 
@@ -48,11 +46,4 @@ def test_polar_night_and_day():
 
 def test_four_short_visits_cover_more_of_the_year_than_one_long_one():
     visits = np.concatenate([np.arange(22) + start for start in (0, 91, 182, 273)])
-    assert (
-        season_coverage(np.arange(88))
-        < 0.4
-        < 0.55
-        < season_coverage(visits)
-        < season_coverage(np.arange(365))
-        == 1
-    )
+    assert season_coverage(np.arange(88)) < 0.4 < 0.55 < season_coverage(visits) < season_coverage(np.arange(365)) == 1

@@ -25,12 +25,9 @@ def test_fao56_examples_10_18_and_15(model, latitude, day, weather, expected):
 
 
 def test_bristow_campbell_and_polar_day_by_arithmetic():
-    days = pd.DataFrame(
-        {"date": ["2021-06-21"], "temp_air_max": 15, "temp_air_min": 5, "sunshine_duration": 24}
-    )
+    days = pd.DataFrame({"date": ["2021-06-21"], "temp_air_max": 15, "temp_air_min": 5, "sunshine_duration": 24})
     full_sun, by_fall = (
-        irradia.predict(m, days, lat=80, lon=0).table["ghi_daily"].iloc[0]
-        for m in ("angstrom", "bristow-campbell")
+        irradia.predict(m, days, lat=80, lon=0).table["ghi_daily"].iloc[0] for m in ("angstrom", "bristow-campbell")
     )
     assert full_sun == pytest.approx(0.75 * 44.8, rel=0.01)
     assert by_fall / full_sun == pytest.approx(1 - np.exp(-0.036 * np.exp(-1.54) * 10**2.4))
@@ -76,8 +73,4 @@ def test_rbf_finds_a_width_that_fits_a_smooth_surface():
         RBFNetwork(random_state=0, **fixed).fit(X[:600], y[:600], np.arange(600))
         for fixed in ({}, {"centres": 3, "width": 0.1})
     )
-    assert (
-        rmse(searched.predict(X[600:]), y[600:])
-        < 0.1 * y.std()
-        < 0.5 * rmse(narrow.predict(X[600:]), y[600:])
-    )
+    assert rmse(searched.predict(X[600:]), y[600:]) < 0.1 * y.std() < 0.5 * rmse(narrow.predict(X[600:]), y[600:])

@@ -19,9 +19,7 @@ def test_outputs_close_and_stay_within_physics():
     assert (table["dhi"] + table["dni"] * features["cos_zenith"]).to_numpy() == pytest.approx(
         table["ghi"].to_numpy(), abs=0.002
     )
-    assert (
-        (table["dni_low"] >= 0) & (table["dni_low"] <= table["dni"]) & (table["dni"] <= table["dni_high"])
-    ).all()
+    assert ((table["dni_low"] >= 0) & (table["dni_low"] <= table["dni"]) & (table["dni"] <= table["dni_high"])).all()
     assert (table["dni_high"] < features["dni_extra"]).all()
     assert not table["dni"][features["cos_zenith"] == 0].any()
 
@@ -102,7 +100,7 @@ def test_a_registered_model_knows_its_site_and_step(workspace):
     )
     with pytest.warns(IrradiaWarning, match="222 km from where"):
         irradia.predict("site", replace(greensboro(100, 3), site=Site(38.1, -79.95)))
-    with pytest.raises(IrradiaError, match="fitted at 1h. Add --average 1h"):
+    with pytest.raises(IrradiaError, match=r"fitted at 1h\. Add --average 1h"):
         irradia.predict("site", record_of(clear_sky(step="10min"), "10min"))
     with pytest.raises(IrradiaError, match="must be fitted"):
         irradia.predict("xgboost", greensboro(100, 3))

@@ -59,9 +59,7 @@ def test_every_rival_of_either_stage_on_an_uneven_grid_without_wind(workspace):
     record = simulated_spectra()
     record = replace(
         record,
-        table=record.table.drop(columns=["wind_speed", "relative_humidity", "400.0", "410.0", "800.0"]).iloc[
-            ::2
-        ],
+        table=record.table.drop(columns=["wind_speed", "relative_humidity", "400.0", "410.0", "800.0"]).iloc[::2],
     )
     options = {f"c-{name}": {"classifier": name} for name in CLASSIFIERS} | {
         f"r-{name}": {"regressor": name} for name in REGRESSORS
@@ -83,9 +81,7 @@ def test_every_rival_of_either_stage_on_an_uneven_grid_without_wind(workspace):
 
 @needs_data
 def test_vaulx_en_velin_with_whole_days_held_out(workspace):
-    found = irradia.compare(
-        DATA / "spectra/vaulx_en_velin.parquet", lat=45.78, lon=4.93, altitude=170, task="spectrum"
-    )
+    found = irradia.compare(DATA / "spectra/vaulx_en_velin.parquet", lat=45.78, lon=4.93, altitude=170, task="spectrum")
     board = found.leaderboard.set_index("model")
     assert board.loc["rf-m5", "rmae"] < 11 < board.loc[["astm-g173", "spectrl2"], "rmae"].min()
     assert board["shape_rmae"].min() < 2

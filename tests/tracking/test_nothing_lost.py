@@ -37,9 +37,7 @@ def test_four_comparisons_at_once_in_a_new_workspace(station):
     with ThreadPoolExecutor(4) as pool:
         results = list(
             pool.map(
-                lambda _: in_new_process(
-                    "compare", station, *PLACE_FLAGS, "--models", "erbs", "--name", "site"
-                ),
+                lambda _: in_new_process("compare", station, *PLACE_FLAGS, "--models", "erbs", "--name", "site"),
                 range(4),
             )
         )
@@ -55,9 +53,7 @@ def count(workspace, query):
 @pytest.mark.parametrize("moment", ["runs where status = 'RUNNING'", "params where value = 'xgboost'"])
 def test_a_kill_leaves_the_champion_and_the_next_command_marks_the_orphans(workspace, station, moment):
     before = estimates()
-    with running(
-        *IRRADIA, "compare", station, *PLACE_FLAGS, "--models", "xgboost,boland", "--name", "site"
-    ) as process:
+    with running(*IRRADIA, "compare", station, *PLACE_FLAGS, "--models", "xgboost,boland", "--name", "site") as process:
         wait_for(lambda: count(workspace, moment))
         process.send_signal(19)  # held still, so that its runs must be left alone while it lives
         alive = set(irradia.runs()["status"])
@@ -134,9 +130,7 @@ def test_the_same_flow_on_a_server_and_a_dead_one_fails_before_any_fit(workspace
     with pytest.raises(IrradiaError, match="does not answer"):
         irradia.compare(
             greensboro(0, 9),
-            models=[
-                irradia.Model(name="spy", task="separation", features=["kt"], factory=lambda: fits.append(1))
-            ],
+            models=[irradia.Model(name="spy", task="separation", features=["kt"], factory=lambda: fits.append(1))],
             jobs=1,
         )
     assert not fits
@@ -165,7 +159,5 @@ def test_the_same_flow_on_a_server_and_a_dead_one_fails_before_any_fit(workspace
         ]
         assert aliases == ["champion", "challenger"]
         assert (irradia.promote("team")["version"], irradia.rollback("team")["version"]) == (2, 1)
-        pd.testing.assert_frame_equal(
-            irradia.predict("team", greensboro(0, 3)).table, estimates(workspace=store)
-        )
+        pd.testing.assert_frame_equal(irradia.predict("team", greensboro(0, 3)).table, estimates(workspace=store))
     assert not (tmp_path / "irradia-workspace" / "mlflow.db").exists()

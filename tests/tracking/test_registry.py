@@ -23,9 +23,7 @@ def test_a_run_holds_the_evidence_and_a_version_its_origin(workspace):
     assert run.data.params["data_hash"] == greensboro(60, 40).digest() == irradia.show("site")["data_hash"]
     assert run.data.tags["version.pandas"] == pd.__version__
     held_out = pd.read_parquet(client.download_artifacts(run.info.run_id, "held_out.parquet")).query("scored")
-    assert rmse(held_out["dni"], held_out["measured_dni"]) == pytest.approx(
-        run.data.metrics["rmse"], rel=1e-5
-    )
+    assert rmse(held_out["dni"], held_out["measured_dni"]) == pytest.approx(run.data.metrics["rmse"], rel=1e-5)
     assert any(file.path.endswith(".html") for file in client.list_artifacts(run.info.run_id))
     assert not [path for path in workspace.rglob("*") if path.suffix in (".pkl", ".pickle")]
     assert not (workspace.parent / "mlruns").exists()
@@ -105,6 +103,4 @@ def test_models_stored_by_each_release_give_the_numbers_that_they_gave_then(fold
     predictor = archive.load(folder / "model", installed())
     table = predictor.predict(predictor.accept(greensboro(200, 3)))[0]
     expected = pd.read_csv(folder / "expected.csv")
-    assert table[list(expected)].to_numpy() == pytest.approx(
-        expected.to_numpy(), rel=1e-3, abs=1e-3, nan_ok=True
-    )
+    assert table[list(expected)].to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-3, abs=1e-3, nan_ok=True)

@@ -32,9 +32,7 @@ class _Trial:
     predictor: Predictor
 
     def estimate(self, fitted: Fitted | None = None, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return (
-            (fitted or self.predictor.fitted).estimate(self.data.task, self.data.frame.iloc[rows]).to_numpy()
-        )
+        return (fitted or self.predictor.fitted).estimate(self.data.task, self.data.frame.iloc[rows]).to_numpy()
 
 
 def _fitted(candidate: Candidate, data: Training) -> Fitted:
@@ -70,9 +68,7 @@ def _input_unchanged(trial: _Trial) -> str | None:
     if fitted.rows:
         estimator.fit(given_X, given_y, **({"days": data.days} if takes_days(estimator) else {}))
     estimator.predict(given_X)
-    return (
-        None if given_X.equals(X) and given_y.equals(y) else "fit or predict changed X or y; work on a copy"
-    )
+    return None if given_X.equals(X) and given_y.equals(y) else "fit or predict changed X or y; work on a copy"
 
 
 def _missing_stays_missing(trial: _Trial) -> str | None:
@@ -118,14 +114,8 @@ def _save_and_load_agree(trial: _Trial) -> str | None:
 
 def _rows_independent(trial: _Trial) -> str | None:
     whole, some = trial.estimate(), np.random.default_rng(0).permutation(len(trial.data.frame))[:40]
-    alike = _same(whole[some], trial.estimate(rows=some)) and _same(
-        whole[some[:1]], trial.estimate(rows=some[:1])
-    )
-    return (
-        None
-        if alike
-        else "a row's estimate depends on the other rows; make what looks at neighbours a feature"
-    )
+    alike = _same(whole[some], trial.estimate(rows=some)) and _same(whole[some[:1]], trial.estimate(rows=some[:1]))
+    return None if alike else "a row's estimate depends on the other rows; make what looks at neighbours a feature"
 
 
 def _reach_declared(trial: _Trial) -> str | None:
@@ -169,9 +159,7 @@ def _results(candidate: Candidate) -> list[tuple[str, str, str]]:
         trial = _Trial(
             dataset,
             data,
-            Predictor(
-                protocol.task, _fitted(candidate, data), catalogue, dataset.record.place, dataset.record.step
-            ),
+            Predictor(protocol.task, _fitted(candidate, data), catalogue, dataset.record.place, dataset.record.step),
         )
         trial.estimate()
     except Exception as error:
@@ -196,15 +184,11 @@ def check_plugin(name: str) -> pd.DataFrame:
             *(model.name for model in catalogue.models.values()),
         ]
         raise IrradiaError(
-            f"{unknown('installed plugin or model', name, set(choices))} A new plugin must be installed first: pip install -e {name}"
+            f"{unknown('installed plugin or model', name, set(choices))} A new plugin must be installed first: "
+            f"pip install -e {name}"
         )
-    rows = [
-        (str(plugin), "loads", "failed" if plugin.error else "passed", plugin.error or "")
-        for plugin in plugins
-    ]
-    for model in (
-        [model for plugin in plugins for model in catalogue.models.names_from(plugin)] if plugins else [name]
-    ):
+    rows = [(str(plugin), "loads", "failed" if plugin.error else "passed", plugin.error or "") for plugin in plugins]
+    for model in [model for plugin in plugins for model in catalogue.models.names_from(plugin)] if plugins else [name]:
         rows += [(model, *result) for result in _results(from_catalogue(catalogue, model))]
     return pd.DataFrame(rows, columns=["model", "check", "result", "detail"])
 
@@ -222,7 +206,5 @@ def check_model(model: str | Model) -> None:
             plugin,
             members=tuple(from_catalogue(catalogue, name) for name in model.members),
         )
-    if faults := [
-        f"{check}: {detail}" for check, result, detail in _results(candidate) if result == "failed"
-    ]:
+    if faults := [f"{check}: {detail}" for check, result, detail in _results(candidate) if result == "failed"]:
         raise AssertionError(f"{candidate.label} breaks the contract. " + " | ".join(faults))

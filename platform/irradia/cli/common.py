@@ -16,18 +16,14 @@ import typer
 
 from irradia.errors import IrradiaError, IrradiaWarning
 
-Files = Annotated[
-    list[Path], typer.Argument(help="One or more files of one site.", show_default=False, readable=False)
-]
+Files = Annotated[list[Path], typer.Argument(help="One or more files of one site.", show_default=False, readable=False)]
 Workspace = Annotated[
     Path | None, typer.Option(help="The workspace's folder. By default ./irradia-workspace.", readable=False)
 ]
 Jobs = Annotated[int | None, typer.Option(help="Worker processes. By default one for each core, up to 8.")]
 ModelName = Annotated[
     str,
-    typer.Argument(
-        metavar="MODEL", help="NAME, NAME@alias, NAME/version, or a ready model from `irradia models`."
-    ),
+    typer.Argument(metavar="MODEL", help="NAME, NAME@alias, NAME/version, or a ready model from `irradia models`."),
 ]
 
 
@@ -86,8 +82,7 @@ def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
     given = {parameter.name: arguments.pop(parameter.name) for parameter in _READING}
     columns = (pair(text, "--column", "ghi=NAME") for text in given.pop("column") or ())
     units = (
-        pair(text if "=" in text else f"irradiance={text}", "--unit", "pressure=hPa")
-        for text in given["unit"] or ()
+        pair(text if "=" in text else f"irradiance={text}", "--unit", "pressure=hPa") for text in given["unit"] or ()
     )
     return given | {
         "columns": {quantity.lower(): name for quantity, name in columns},
@@ -103,7 +98,7 @@ def command(function: Callable[..., Reply | None]) -> Callable[..., None]:
     def run(*, as_json: bool, **arguments: Any) -> None:
         stdout, told = sys.stdout, []
 
-        def show_warning(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        def show_warning(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
             if issubclass(category, IrradiaWarning) and str(message) not in told:
                 told.append(str(message))
                 print(f"Warning: {_printable(str(message))}", file=sys.stderr)
@@ -120,9 +115,7 @@ def command(function: Callable[..., Reply | None]) -> Callable[..., None]:
                 warnings.simplefilter("always", IrradiaWarning)
                 warnings.showwarning = show_warning
                 reading = {"reading": _reading(arguments)} if "reading" in own else {}
-                reply = function(
-                    **arguments, **reading, **({"announce": announce} if "announce" in own else {})
-                )
+                reply = function(**arguments, **reading, **({"announce": announce} if "announce" in own else {}))
         except IrradiaError as error:
             print(f"Error: {_printable(str(error))}", file=sys.stderr)
             reply = Reply({"error": str(error)}, exit_code=2)

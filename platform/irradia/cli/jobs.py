@@ -65,12 +65,7 @@ def inspect(
     ]
     return Reply(
         data,
-        shown
-        + [
-            f"{label}: {_near(path)}"
-            for label, path in (("Picture", found.report), ("Table", output))
-            if path
-        ],
+        shown + [f"{label}: {_near(path)}" for label, path in (("Picture", found.report), ("Table", output)) if path],
     )
 
 
@@ -79,9 +74,7 @@ def compare(
     reading: dict[str, Any],
     task: TaskName = "separation",
     models: Annotated[str | None, Option(help="Only these, as a,b.")] = None,
-    name: Annotated[
-        str | None, Option(help="Register the winner under this name. By default the file's.")
-    ] = None,
+    name: Annotated[str | None, Option(help="Register the winner under this name. By default the file's.")] = None,
     target: Annotated[str | None, Option(help="What to rank on: dni, dhi or kd.")] = None,
     split: Annotated[str, Option(help="days, chronological or years.")] = "days",
     rows: Annotated[str, Option(help="checked, unchecked or with-night.")] = "checked",
@@ -139,12 +132,12 @@ def _comparison(found: "Comparison", workspace: Path | None) -> Reply:
         "registered": found.registered and asdict(found.registered),
     }
     data |= {
-        status: table.loc[table["status"] == status, ["model", "note", "run_id"]]
-        for status in ("failed", "declined")
+        status: table.loc[table["status"] == status, ["model", "note", "run_id"]] for status in ("failed", "declined")
     }
     shown = [
         *filter(None, [found.caveat]),
-        f"{found.target} {f'in {found.unit} ' * bool(found.unit)}on {found.scored_rows:,} held-out rows. * ties with the lowest RMSE.",
+        f"{found.target} {f'in {found.unit} ' * bool(found.unit)}on {found.scored_rows:,} held-out rows. "
+        "* ties with the lowest RMSE.",
     ]
     shown += [leaderboard_text(table, task_named(found.task).headline)]
     for (status, note), models in table[table["note"] != ""].groupby(["status", "note"], sort=False)["model"]:
@@ -173,9 +166,7 @@ def predict(
     files: Files,
     reading: dict[str, Any],
     output: Annotated[Path, Option(help="The file to write.", show_default=False)],
-    format: Annotated[
-        str | None, Option(help="csv, parquet, sam, epw or pvsyst. By default from the suffix.")
-    ] = None,
+    format: Annotated[str | None, Option(help="csv, parquet, sam, epw or pvsyst. By default from the suffix.")] = None,
     year: Annotated[int | None, Option(help="The one year to write as a weather file.")] = None,
     keep_measured: Annotated[
         bool, Option("--keep-measured", help="Keep good measurements, and mark each row's source.")
@@ -183,9 +174,7 @@ def predict(
     sensor_uncertainty: Annotated[
         float | None, Option(help="Half-width of the sensors' 80% interval, in percent.")
     ] = None,
-    spectral_response: Annotated[
-        Path | None, Option(help="A file of responses for the mismatch factor.")
-    ] = None,
+    spectral_response: Annotated[Path | None, Option(help="A file of responses for the mismatch factor.")] = None,
     workspace: Workspace = None,
 ) -> Reply:
     """Estimate with a model, and write the series."""
@@ -221,9 +210,7 @@ def predict(
 
 def run(
     study: Annotated[Path, Argument(help="The study's TOML file.", show_default=False)],
-    data: Annotated[
-        Path | None, Option(help="The folder that its data paths start from. By default its own.")
-    ] = None,
+    data: Annotated[Path | None, Option(help="The folder that its data paths start from. By default its own.")] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to work on.")] = None,
     workspace: Workspace = None,
@@ -239,8 +226,7 @@ def run(
         ]
     shown += ["Mean ranks by RMSE, and a paired test over stations against the first", found.ranks]
     shown += [
-        f"{row.model} {row.status} at {row.station}: {row.note}"
-        for row in board[board["status"] != "ok"].itertuples()
+        f"{row.model} {row.status} at {row.station}: {row.note}" for row in board[board["status"] != "ok"].itertuples()
     ]
     return Reply(
         vars(found),

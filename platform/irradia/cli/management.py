@@ -19,7 +19,7 @@ Version = Annotated[str, Argument(metavar="MODEL", help="NAME, NAME@alias or NAM
 def models(task: Annotated[str | None, Option(help="Only this task's.")] = None) -> Reply:
     """List the catalogue of models."""
     table = irradia.models(task)
-    legend = "A ready model predicts without fitting. The default ones enter `irradia compare` unless --models says otherwise."
+    legend = "A ready model predicts without fitting. The default ones enter `irradia compare` unasked."
     return Reply({"models": table}, [table[["model", "task", "ready", "default", "description"]], legend])
 
 
@@ -31,9 +31,7 @@ def runs(
     return Reply({"runs": table}, [table if len(table) else "There are no runs."])
 
 
-def ui(
-    announce: Callable[[Reply], None], study: Study = None, port: Port = 5000, workspace: Workspace = None
-) -> None:
+def ui(announce: Callable[[Reply], None], study: Study = None, port: Port = 5000, workspace: Workspace = None) -> None:
     """Open MLflow on the latest study's comparison."""
     with suppress(KeyboardInterrupt):
         irradia.ui(
@@ -44,18 +42,14 @@ def ui(
         )
 
 
-def serve(
-    model: ModelName, announce: Callable[[Reply], None], port: Port = 8000, workspace: Workspace = None
-) -> None:
+def serve(model: ModelName, announce: Callable[[Reply], None], port: Port = 8000, workspace: Workspace = None) -> None:
     """Serve a model: a web page at /, and MLflow's /invocations and /ping."""
     with suppress(KeyboardInterrupt):
         irradia.serve(
             model,
             port=port,
             workspace=workspace,
-            on_ready=lambda url: announce(
-                Reply({"url": url}, [f"Serving {model} at {url}. Ctrl-C stops it."])
-            ),
+            on_ready=lambda url: announce(Reply({"url": url}, [f"Serving {model} at {url}. Ctrl-C stops it."])),
         )
 
 
@@ -114,9 +108,7 @@ def plugin_new(
         f"irradia plugin check {folder.name}",
         f"irradia compare FILE --models {folder.name},dirint",
     ]
-    return Reply(
-        {"folder": folder, "model": folder.name}, [f"Wrote {folder}. Next:", *(f"  {step}" for step in steps)]
-    )
+    return Reply({"folder": folder, "model": folder.name}, [f"Wrote {folder}. Next:", *(f"  {step}" for step in steps)])
 
 
 def plugin_check(name: Annotated[str, Argument(help="A plugin, its package or one model.")]) -> Reply:

@@ -22,9 +22,7 @@ def mean_ranks(leaderboard: pd.DataFrame) -> pd.DataFrame:
     ranks = rmse.rank(axis=1, na_option="bottom").mean().sort_values()
     ratios = np.log(rmse.div(rmse[ranks.index[0]], axis=0))
     differences = {model: ratios[model].dropna() for model in ranks.index}
-    tests = {
-        model: wilcoxon(d).pvalue if len(d) > 1 and d.any() else np.nan for model, d in differences.items()
-    }
+    tests = {model: wilcoxon(d).pvalue if len(d) > 1 and d.any() else np.nan for model, d in differences.items()}
     ties = station_by_model(leaderboard, "ties_with_best").sum().astype(int)
     table = pd.DataFrame(
         {

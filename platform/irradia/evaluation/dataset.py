@@ -107,7 +107,8 @@ def prepare(
         causes = "".join(f"; {test} removed {count:,}" for test, count in removed.items() if count)
         raise IrradiaError(
             f"{record.name} has {scored.sum():,} usable rows on {len(np.unique(days[scored]))} days{causes}. "
-            f"A comparison needs {_FEWEST_ROWS} rows on {FEWEST_DAYS} days. See `irradia inspect`, or give a longer record."
+            f"A comparison needs {_FEWEST_ROWS} rows on {FEWEST_DAYS} days. See `irradia inspect`, "
+            "or give a longer record."
         )
     names = [*task.own_features, *(n for candidate in entrants for n in candidate.feature_names())]
     return Dataset(
@@ -132,13 +133,9 @@ def leave_one_out(datasets: list[Dataset]) -> list[Dataset]:
         raise IrradiaError(
             "Leaving one station out needs two or more stations with the same step and the same targets."
         )
-    frame, truth = (
-        pd.concat([getattr(d, part) for d in datasets], join="inner") for part in ("frame", "truth")
-    )
+    frame, truth = (pd.concat([getattr(d, part) for d in datasets], join="inner") for part in ("frame", "truth"))
     station = np.repeat(np.arange(len(datasets)), [len(d.frame) for d in datasets])
-    absent = {
-        label: f"at {d.name}, {why}" for d in datasets for label, why in (d.declined | d.failed).items()
-    }
+    absent = {label: f"at {d.name}, {why}" for d in datasets for label, why in (d.declined | d.failed).items()}
     return [
         replace(
             dataset,

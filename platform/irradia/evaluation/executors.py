@@ -16,9 +16,7 @@ from irradia.errors import IrradiaError, describe
 from irradia.evaluation.units import Result, Unit, work
 from irradia.extension.catalogue import code_digest, installed
 
-Executor = Callable[
-    [Sequence[Unit]], Iterator[tuple[int, Result]]
-]  # results as they come, by the unit's place
+Executor = Callable[[Sequence[Unit]], Iterator[tuple[int, Result]]]  # results as they come, by the unit's place
 
 _CRASHED = "its process died, from a crash in compiled code or for lack of memory"
 _WORTH_WORKERS = 20_000  # training rows over all costly units; starting workers takes seconds
@@ -35,9 +33,7 @@ def local(jobs: int | None) -> Executor:
 
     def execute(units: Sequence[Unit]) -> Iterator[tuple[int, Result]]:
         costly = [
-            unit
-            for unit in units
-            if unit.candidate.model.flexibility in ("anchored", "high") and not unit.members
+            unit for unit in units if unit.candidate.model.flexibility in ("anchored", "high") and not unit.members
         ]
         foreign = any(unit.candidate.plugin and unit.candidate.plugin.package != "irradia" for unit in units)
         small = sum(unit.fold.train.sum() for unit in costly) < _WORTH_WORKERS and not foreign

@@ -40,9 +40,7 @@ class Protocol:
         return cls(chosen, target, split, rows, seed)  # type: ignore[arg-type]
 
     def __str__(self) -> str:
-        return (
-            f"{self.task.name}, target {self.target}, split {self.split}, rows {self.rows}, seed {self.seed}"
-        )
+        return f"{self.task.name}, target {self.target}, split {self.split}, rows {self.rows}, seed {self.seed}"
 
 
 @dataclass(frozen=True)
@@ -57,9 +55,7 @@ def make_folds(protocol: Protocol, days: np.ndarray, measured_days: np.ndarray) 
     Folds are dealt from `measured_days`, the days before quality control, so that no target's value moves a day.
     """
     if protocol.split == "chronological":
-        fold_of_day = np.where(
-            np.arange(len(measured_days)) >= (1 - _LAST_SHARE) * (len(measured_days) - 1), 0, -1
-        )
+        fold_of_day = np.where(np.arange(len(measured_days)) >= (1 - _LAST_SHARE) * (len(measured_days) - 1), 0, -1)
     elif protocol.split == "years":
         fold_of_day = months_of(measured_days) // 12
     else:
@@ -68,7 +64,8 @@ def make_folds(protocol: Protocol, days: np.ndarray, measured_days: np.ndarray) 
     folds = [Fold(fold_of_row != n, fold_of_row == n) for n in np.unique(fold_of_row[fold_of_row >= 0])]
     if not folds or not all(fold.train.any() for fold in folds):
         raise IrradiaError(
-            f"The measurements are too short for --split {protocol.split}: nothing is left to train or to test on. Use --split days."
+            f"The measurements are too short for --split {protocol.split}: nothing is left to train or to test on. "
+            "Use --split days."
         )
     return folds
 

@@ -35,8 +35,7 @@ def target_values(outcome: Outcome, held_out: HeldOut) -> tuple[np.ndarray, np.n
     """Predicted and measured values of the ranked quantity: a row for each scored row, a column for each output."""
     task, rows = outcome.dataset.protocol.task, held_out.scored
     predicted, measured = (
-        task.quantity(t, held_out.frame, held_out.target).to_numpy()[rows]
-        for t in (held_out.predicted, held_out.truth)
+        task.quantity(t, held_out.frame, held_out.target).to_numpy()[rows] for t in (held_out.predicted, held_out.truth)
     )
     return predicted.reshape(rows.sum(), -1), measured.reshape(rows.sum(), -1)
 
@@ -53,9 +52,9 @@ def rank(outcome: Outcome, catalogue: Catalogue, baseline: str | None) -> Rankin
     days = dataset.days[dataset.tested & dataset.scored]
     day, months = np.unique(days, return_inverse=True)[1], months_of(days)
     missing = 1 - season_coverage(dataset.days)
-    rows, daily_loss, warnings = [], [], []
+    rows, daily_loss, warnings = [], [], list[str]()
     for candidate in entrants:
-        held_out = dataset.held_out(outcome.predicted[candidate.label])
+        held_out = outcome.held_out(candidate.label)
         predicted, measured = target_values(outcome, held_out)
         row: dict[str, Any] = {"model": candidate.label, "status": "ok"} | common_scores(
             predicted.ravel(), measured.ravel()
@@ -66,17 +65,12 @@ def rank(outcome: Outcome, catalogue: Catalogue, baseline: str | None) -> Rankin
         row |= task.metrics(held_out) | _plugin_scores(
             catalogue, task.name, predicted.ravel(), measured.ravel(), warnings
         )
-        row |= {
-            key: outcome.facts[candidate.label].get(key)
-            for key in ("fit_seconds", "predict_seconds", "size_kb")
-        }
+        row |= {key: outcome.facts[candidate.label].get(key) for key in ("fit_seconds", "predict_seconds", "size_kb")}
         rows.append(row | {"flexibility": candidate.model.flexibility, "note": _note(outcome, candidate)})
         daily_loss.append(np.bincount(day, ((predicted - measured) ** 2).mean(axis=1)))
-    table = pd.DataFrame(rows).assign(
-        **_resampled(np.array(daily_loss), np.bincount(day), dataset.protocol.seed)
-    )
+    table = pd.DataFrame(rows).assign(**_resampled(np.array(daily_loss), np.bincount(day), dataset.protocol.seed))
     if baseline in outcome.predicted:
-        predicted, measured = target_values(outcome, dataset.held_out(outcome.predicted[baseline]))
+        predicted, measured = target_values(outcome, outcome.held_out(baseline))
         table["skill"] = 1 - table["rmse"] / np.sqrt(np.mean((predicted - measured) ** 2))
     table = table.iloc[np.lexsort((table["rmse"], table.index != table["score"].idxmin()))]
     hidden = {c.label for c in dataset.candidates if c.hidden}
@@ -100,9 +94,7 @@ def _plugin_scores(
         except Exception as error:
             warnings.append(f"The metric '{metric.name}' failed and is left out: {describe(error)}")
     return {
-        name: value
-        for name, value in scores.items()
-        if name not in ("rmse", "mae", "mbe", "score", "model", "status")
+        name: value for name, value in scores.items() if name not in ("rmse", "mae", "mbe", "score", "model", "status")
     }
 
 
@@ -121,9 +113,7 @@ def _note(outcome: Outcome, candidate: Candidate) -> str:
     facts, site = outcome.facts[candidate.label], outcome.dataset.record.place
     notes = [f"fitted on a sample of {facts['sampled_rows']:,} rows"] if "sampled_rows" in facts else []
     if any(
-        site.distance_km(seen) < _SEEN_KM
-        for c in (candidate, *candidate.members)
-        for seen in c.model.pretrained_at
+        site.distance_km(seen) < _SEEN_KM for c in (candidate, *candidate.members) for seen in c.model.pretrained_at
     ):
         notes.append("pretrained at this site, so its scores may flatter")
     return "; ".join([*notes, *filter(None, [facts.get("unsaveable")])])
@@ -141,6 +131,7 @@ def _reason(table: pd.DataFrame, missing: float) -> str:
     if missing > 0.05 and winner["flexibility"] != closest["flexibility"]:
         return (
             f"{winner['model']} wins although {closest['model']} has the lower RMSE: the measurements stand for only "
-            f"{100 * (1 - missing):.0f}% of the year, and at other stations models as flexible as that lost more in unmeasured seasons."
+            f"{100 * (1 - missing):.0f}% of the year, and at other stations models as flexible as that lost more in "
+            "unmeasured seasons."
         )
     return f"{winner['model']} wins although {closest['model']} has the lower RMSE: its monthly sums are less biased."

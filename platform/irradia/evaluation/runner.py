@@ -15,6 +15,7 @@ from irradia.evaluation.units import Result, Unit
 from irradia.modelling.candidate import Candidate
 from irradia.modelling.fitted import Fitted, member_table
 from irradia.modelling.training import fit, quantity_of, unfitted
+from irradia.tasks.base import HeldOut
 
 Progress = Callable[[int, int], None]  # units done, and in all
 _Place = tuple[int, str, str]  # station, label and fold
@@ -29,6 +30,14 @@ class Outcome:
     predicted: dict[str, pd.DataFrame] = field(default_factory=dict)
     facts: dict[str, dict[str, Any]] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
+
+    def held_out(self, label: str) -> HeldOut:
+        return self.dataset.held_out(self.predicted[label])
+
+    def calibration(self, candidate: Candidate) -> dict[str, Any]:
+        """What the task makes of a model's errors."""
+        task, measured = self.dataset.protocol.task, self.dataset.frame
+        return task.calibrate(self.held_out(candidate.label), measured, candidate.model.flexibility)
 
 
 class Runner:
@@ -112,13 +121,9 @@ class Runner:
         outer = {m.label: self._gathered(station, m.label, self._outer(station, m)) for m in stack.members}
         for n, fold in enumerate(dataset.folds):
             place = (station, stack.label, str(n))
-            inner = {
-                m.label: self._gathered(station, m.label, self._inner(station, n)) for m in stack.members
-            }
+            inner = {m.label: self._gathered(station, m.label, self._inner(station, n)) for m in stack.members}
             errors = [
-                f"its member {label} failed: {e}"
-                for label, e in [*outer.items(), *inner.items()]
-                if isinstance(e, str)
+                f"its member {label} failed: {e}" for label, e in [*outer.items(), *inner.items()] if isinstance(e, str)
             ]
             if errors:
                 self._results[place] = Result(error=errors[0])
@@ -134,9 +139,7 @@ class Runner:
     def _outcome(self, station: int) -> Outcome:
         dataset = self._datasets[station]
         outcome = Outcome(dataset, failed=dict(dataset.failed))
-        for candidate in {
-            c.label: c for entrant in dataset.candidates for c in (entrant, *entrant.members)
-        }.values():
+        for candidate in {c.label: c for entrant in dataset.candidates for c in (entrant, *entrant.members)}.values():
             folds = self._outer(station, candidate)
             predicted = self._gathered(station, candidate.label, folds)
             if isinstance(predicted, str):
@@ -162,8 +165,6 @@ def refit(outcome: Outcome, candidate: Candidate) -> Fitted:
         return fit(candidate, data, with_fallback=True)
     tested = data.rows(dataset.tested)
     estimates = {member.label: outcome.predicted[member.label] for member in candidate.members}
-    fitted = fit(
-        candidate, tested, members=member_table(task, estimates, tested.frame, quantity_of(candidate, task))
-    )
+    fitted = fit(candidate, tested, members=member_table(task, estimates, tested.frame, quantity_of(candidate, task)))
     fitted.members = [refit(outcome, member) for member in candidate.members]
     return fitted

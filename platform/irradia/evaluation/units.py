@@ -24,9 +24,7 @@ class Unit:
     fold: Fold
     key: str  # equal keys give equal results
     measure_size: bool = False
-    members: tuple[pd.DataFrame, pd.DataFrame] | None = (
-        None  # a stack's inputs, on the training and the test rows
-    )
+    members: tuple[pd.DataFrame, pd.DataFrame] | None = None  # a stack's inputs, on the training and the test rows
 
 
 @dataclass

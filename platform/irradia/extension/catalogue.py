@@ -97,9 +97,7 @@ class Catalogue:
         return [message for kind in _ANNOUNCED for message in getattr(self, kind).conflicts()]
 
     def problems(self) -> list[str]:
-        broken = [
-            f"The plugin {plugin} failed to load: {plugin.error}" for plugin in self.plugins if plugin.error
-        ]
+        broken = [f"The plugin {plugin} failed to load: {plugin.error}" for plugin in self.plugins if plugin.error]
         return broken + self.conflicts()
 
 

@@ -121,15 +121,11 @@ _CONTEXT = [
     _feature("kt_prime", _kt_prime, _NOW, "Zenith-independent clearness index (Perez et al. 1990)"),
     _feature("kc", _kc, _NOW, "Clear-sky index: GHI over the clear sky's"),
     *(
-        _feature(
-            f"kc_{side}_{n}", partial(_neighbour, steps=sign * n), _HOURS, f"kc {n} rows {side}, less kc"
-        )
+        _feature(f"kc_{side}_{n}", partial(_neighbour, steps=sign * n), _HOURS, f"kc {n} rows {side}, less kc")
         for side, sign in (("before", -1), ("after", 1))
         for n in NEIGHBOURS
     ),
-    _feature(
-        "has_before", partial(_has_neighbour, steps=-1), _HOURS, "1 if a daylight row comes just before"
-    ),
+    _feature("has_before", partial(_has_neighbour, steps=-1), _HOURS, "1 if a daylight row comes just before"),
     _feature("has_after", partial(_has_neighbour, steps=1), _HOURS, "1 if a daylight row comes just after"),
     _feature("variability", _variability, _HOURS, "Mean absolute change of kc to the two neighbours"),
     _feature("kc_bend", lambda f: np.abs(f["kc_before_1"] + f["kc_after_1"]), _HOURS, "Curvature of kc"),
@@ -165,22 +161,12 @@ _CONTEXT = [
         _WEEKS,
         "kc of clear days, over 21 days",
     ),
-    _feature(
-        "kc_peak", lambda f: _weeks(f, "kc_high_sun", "upper", 1), _WEEKS, "kc of bright hours, over 21 days"
-    ),
+    _feature("kc_peak", lambda f: _weeks(f, "kc_high_sun", "upper", 1), _WEEKS, "kc of bright hours, over 21 days"),
     _feature("kc_weeks", lambda f: _weeks(f, "kc_day_mean", "mean", 1), _WEEKS, "Mean kc over 21 days"),
-    _feature(
-        "kc_floor", lambda f: _weeks(f, "kc_day_min", "min", 0), _WEEKS, "Lowest kc_day_min over 21 days"
-    ),
-    _feature(
-        "kc_three_days", lambda f: _weeks(f, "kc_day_mean", "mean", 1, 1), _WEEKS, "Mean kc over 3 days"
-    ),
-    _feature(
-        "kc_same_time_max", partial(_same_time, statistic="max"), _WEEKS, "Highest kc at this hour, 21 days"
-    ),
-    _feature(
-        "kc_same_time", partial(_same_time, statistic="upper"), _WEEKS, "Clear kc at this hour, 21 days"
-    ),
+    _feature("kc_floor", lambda f: _weeks(f, "kc_day_min", "min", 0), _WEEKS, "Lowest kc_day_min over 21 days"),
+    _feature("kc_three_days", lambda f: _weeks(f, "kc_day_mean", "mean", 1, 1), _WEEKS, "Mean kc over 3 days"),
+    _feature("kc_same_time_max", partial(_same_time, statistic="max"), _WEEKS, "Highest kc at this hour, 21 days"),
+    _feature("kc_same_time", partial(_same_time, statistic="upper"), _WEEKS, "Clear kc at this hour, 21 days"),
     _feature("kc_of_envelope", lambda f: _relative(f, "kc_envelope"), _WEEKS, "kc over kc_envelope"),
     _feature("kc_of_same_time", lambda f: _relative(f, "kc_same_time"), _WEEKS, "kc over kc_same_time"),
     _feature("days_nearby", lambda f: _weeks(f, "kc_high_sun", "count", 0), _WEEKS, "Days with data, of 21"),

@@ -15,9 +15,7 @@ def _sunshine_fraction(f: Features) -> np.ndarray:
 
 
 def _temp_mean(f: Features) -> np.ndarray:
-    return np.where(
-        np.isnan(f["temp_air_mean"]), (f["temp_air_max"] + f["temp_air_min"]) / 2, f["temp_air_mean"]
-    )
+    return np.where(np.isnan(f["temp_air_mean"]), (f["temp_air_max"] + f["temp_air_min"]) / 2, f["temp_air_mean"])
 
 
 def _other_day(f: Features, name: str, days: int) -> np.ndarray:
@@ -30,9 +28,7 @@ def _temp_fall(f: Features) -> np.ndarray:
 
 
 def _sky_signal(f: Features) -> np.ndarray:
-    by_temperature = np.clip(
-        (0.16 * np.sqrt(f["temp_range"]) - 0.25) / 0.5, 0, 1
-    )  # Hargreaves, through FAO's Ångström
+    by_temperature = np.clip((0.16 * np.sqrt(f["temp_range"]) - 0.25) / 0.5, 0, 1)  # Hargreaves, through FAO's Ångström
     return np.where(np.isnan(f["sunshine_fraction"]), by_temperature, f["sunshine_fraction"])
 
 

@@ -49,9 +49,7 @@ class Features:
         """The "sum", "mean", "max" or "min" over each row's solar day, leaving out NaN."""
         return self._timeline.daily(values, statistic)
 
-    def over_days(
-        self, values: np.ndarray, days: int, statistic: str, *, same_time: bool = False
-    ) -> np.ndarray:
+    def over_days(self, values: np.ndarray, days: int, statistic: str, *, same_time: bool = False) -> np.ndarray:
         """The "mean", "max", "upper" (80th percentile), "min" or "count" over `days` days either side.
 
         Each day gives its highest value: of the whole day, or with `same_time` at the row's time of day.
@@ -59,9 +57,7 @@ class Features:
         slots = np.zeros(len(self), dtype=np.int64)
         if same_time:
             slot_seconds = max(self.step.total_seconds(), 600)
-            slots = ((epoch_seconds(self.start) + slot_seconds * 0.45) % DAY_SECONDS // slot_seconds).astype(
-                int
-            )
+            slots = ((epoch_seconds(self.start) + slot_seconds * 0.45) % DAY_SECONDS // slot_seconds).astype(int)
         return self._timeline.over_days(values, slots, days, statistic)
 
     @cached_property

@@ -105,9 +105,7 @@ def _save_fitted(fitted: Fitted, folder: Path, stem: str, catalogue: Catalogue) 
 def _not_installed(what: str, package: str, catalogue: Catalogue) -> IrradiaError:
     broken = [p.error for p in catalogue.plugins if p.error and package.startswith(f"{p.package} ")]
     state = f"failed to load ({broken[0]})" if broken else "is not installed here"
-    return IrradiaError(
-        f"This model needs {what} from the plugin package {package}, which {state}. Install it."
-    )
+    return IrradiaError(f"This model needs {what} from the plugin package {package}, which {state}. Install it.")
 
 
 def _load_fitted(entry: dict[str, Any], folder: Path, task: str, catalogue: Catalogue) -> Fitted:
@@ -134,9 +132,7 @@ def _load_fitted(entry: dict[str, Any], folder: Path, task: str, catalogue: Cata
     )
     members = [_load_fitted(member, folder, task, catalogue) for member in entry["members"]]
     plugin = catalogue.models.plugin_of(model.name) if declared else None
-    candidate = Candidate(
-        entry["label"], model, plugin, entry["options"], tuple(m.candidate for m in members)
-    )
+    candidate = Candidate(entry["label"], model, plugin, entry["options"], tuple(m.candidate for m in members))
     file = folder / Path(entry["file"]).name
     content = file.read_bytes()
     if hashlib.sha256(content).hexdigest() != entry["sha256"]:

@@ -27,9 +27,7 @@ class Candidate:
         estimator = make(**{**self.model.options, **(tuned or {}), **self.options})
         if hasattr(estimator, "get_params"):
             parameters = estimator.get_params().items()
-            estimator.set_params(
-                **{k: seed for k, v in parameters if k.endswith("random_state") and v is None}
-            )
+            estimator.set_params(**{k: seed for k, v in parameters if k.endswith("random_state") and v is None})
         elif getattr(estimator, "random_state", 0) is None:
             estimator.random_state = seed
         return estimator

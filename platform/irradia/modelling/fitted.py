@@ -27,9 +27,7 @@ class Fitted:
     members: list["Fitted"] = field(default_factory=list)
 
     def feature_names(self) -> list[str]:
-        return list(
-            dict.fromkeys(self.columns + [n for member in self.members for n in member.feature_names()])
-        )
+        return list(dict.fromkeys(self.columns + [n for member in self.members for n in member.feature_names()]))
 
     def optional_features(self) -> list[str]:
         """The optional features that the fit made use of."""
@@ -58,15 +56,11 @@ class Fitted:
         rows = self._answerable(task, frame)
         values = np.full((len(frame), len(QUANTILES)), np.nan)
         if rows.any():
-            values[rows] = self.estimator.predict_quantiles(
-                self._filled(frame.loc[rows, self.columns]), QUANTILES
-            )
+            values[rows] = self.estimator.predict_quantiles(self._filled(frame.loc[rows, self.columns]), QUANTILES)
         columns = {}
         for level, raw in zip(QUANTILES, values.T, strict=True):
             finished = task.finish(pd.DataFrame({self.quantity: raw}), frame, self.quantity)
-            columns[f"{self.quantity}_q{100 * level:.0f}"] = task.quantity(
-                finished, frame, self.quantity
-            ).to_numpy()
+            columns[f"{self.quantity}_q{100 * level:.0f}"] = task.quantity(finished, frame, self.quantity).to_numpy()
         return columns
 
     def _answerable(self, task: Task, frame: pd.DataFrame) -> np.ndarray:
@@ -88,18 +82,14 @@ class Fitted:
         return result
 
     def _checked(self, result: Any, rows: int) -> pd.DataFrame:
-        names = self.outputs or (
-            list(result.columns) if isinstance(result, pd.DataFrame) else [self.quantity]
-        )
+        names = self.outputs or (list(result.columns) if isinstance(result, pd.DataFrame) else [self.quantity])
         values = np.array(result, dtype=float)
         if values.shape != (rows, len(names)) and (values.shape, len(names)) != ((rows,), 1):
             expected = (rows,) if len(names) == 1 else (rows, len(names))
             raise IrradiaError(f"{self.candidate.label} returned the shape {values.shape}, not {expected}.")
         values = values.reshape(rows, -1)
         if lost := int((~np.isfinite(values)).any(axis=1).sum()):
-            raise IrradiaError(
-                f"{self.candidate.label} returned NaN or infinity for {lost:,} of {rows:,} rows."
-            )
+            raise IrradiaError(f"{self.candidate.label} returned NaN or infinity for {lost:,} of {rows:,} rows.")
         return pd.DataFrame(values, columns=names, copy=False)
 
 
@@ -110,11 +100,7 @@ def complete(frame: pd.DataFrame, names: list[str]) -> np.ndarray:
     return rows
 
 
-def member_table(
-    task: Task, estimates: dict[str, pd.DataFrame], frame: pd.DataFrame, quantity: str
-) -> pd.DataFrame:
+def member_table(task: Task, estimates: dict[str, pd.DataFrame], frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
     """A stack's inputs: each member's value of the stack's quantity, under the member's name."""
-    columns = {
-        name: task.quantity(outputs, frame, quantity).to_numpy() for name, outputs in estimates.items()
-    }
+    columns = {name: task.quantity(outputs, frame, quantity).to_numpy() for name, outputs in estimates.items()}
     return pd.DataFrame(columns, index=frame.index)

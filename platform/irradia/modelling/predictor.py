@@ -57,11 +57,7 @@ class Predictor:
                 "or use a model that needs no fitting (see `irradia models`)."
             )
         model = self.fitted.candidate.model
-        if (
-            self.step is None
-            and model.declines
-            and (reason := model.declines(summary_of(record, self.task, 0)))
-        ):
+        if self.step is None and model.declines and (reason := model.declines(summary_of(record, self.task, 0))):
             raise IrradiaError(f"'{model.name}' cannot be used on {record.name}: {reason}.")
         return record
 
@@ -109,9 +105,7 @@ class Predictor:
         if self.calibration or path is None:
             return self.calibration
         by_minutes = json.loads(path.read_text())["models"].get(self.fitted.candidate.model.name, {})
-        nearest = min(
-            by_minutes, key=lambda m: abs(np.log(float(m) * 60 / step.total_seconds())), default=None
-        )
+        nearest = min(by_minutes, key=lambda m: abs(np.log(float(m) * 60 / step.total_seconds())), default=None)
         return by_minutes.get(nearest, {})
 
     def _pieces(self, record: Record, piece_rows: int) -> Iterator[tuple[Features, Record, slice]]:
@@ -138,13 +132,9 @@ class Predictor:
         except IrradiaError:
             raise
         except Exception as error:
-            raise IrradiaError(
-                f"A feature of {self.fitted.candidate.label} failed: {describe(error)}"
-            ) from error
+            raise IrradiaError(f"A feature of {self.fitted.candidate.label} failed: {describe(error)}") from error
 
-    def _with_measurements(
-        self, outputs: pd.DataFrame, piece: Record, features: Features, rows: slice
-    ) -> pd.DataFrame:
+    def _with_measurements(self, outputs: pd.DataFrame, piece: Record, features: Features, rows: slice) -> pd.DataFrame:
         measured = self.task.measurements(piece, features, next(iter(self.task.targets)), "checked")
         good = measured.trainable & ~np.any(list(self.task.flags(piece, features).values()), axis=0)
         return self.task.keep_measured(outputs, good[rows], measured.truth.iloc[rows])
@@ -169,9 +159,7 @@ class Predictor:
                 f"The model was fitted with {', '.join(lacking)}, which rows here lack. "
                 "It predicts without them, a little less accurately than its scores say."
             )
-        absent = [
-            name for name in self.fitted.candidate.required_features() if counts[f"lacks {name}"] == total
-        ]
+        absent = [name for name in self.fitted.candidate.required_features() if counts[f"lacks {name}"] == total]
         if absent and not set(self.task.inputs) <= set(record.table) and total > 1:
             raise IrradiaError(
                 f"{record.name} lacks what {self.fitted.candidate.label} needs: {', '.join(absent[:4])}. "
@@ -184,9 +172,7 @@ class Predictor:
 
 def _rounded(outputs: pd.DataFrame) -> pd.DataFrame:
     """Far below any sensor's resolution, so that a file, a reply and a DataFrame hold the same numbers."""
-    return outputs.round(
-        {name: 3 if name.startswith(("dni", "dhi")) else 6 for name in outputs.select_dtypes(float)}
-    )
+    return outputs.round({name: 3 if name.startswith(("dni", "dhi")) else 6 for name in outputs.select_dtypes(float)})
 
 
 def summary_of(record: Record, task: Task, days: int) -> DataSummary:

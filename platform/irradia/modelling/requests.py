@@ -22,9 +22,7 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[str]]
     try:
         rows = pd.DataFrame(request).rename(columns=lambda name: str(name).strip())
     except (ValueError, TypeError) as error:
-        raise IrradiaError(
-            f"The request is not a table ({describe(error)}). Send rows with named columns."
-        ) from None
+        raise IrradiaError(f"The request is not a table ({describe(error)}). Send rows with named columns.") from None
     if isinstance(rows.index, pd.DatetimeIndex) and not {"time", "date"} & set(rows):
         rows = rows.rename_axis(predictor.task.stamp_name).reset_index()
     key = next((name for name in (predictor.task.stamp_name, "time", "date") if name in rows), None)
@@ -43,11 +41,7 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[str]]
         {option: _numbers(rows[name]) for name, option in _COORDINATES.items() if name in rows},
         index=rows.index,
     )
-    groups = (
-        [group for _, group in places.groupby(list(places), dropna=False)]
-        if len(places.columns)
-        else [places]
-    )
+    groups = [group for _, group in places.groupby(list(places), dropna=False)] if len(places.columns) else [places]
     if len(groups) > _MOST_SITES:
         raise IrradiaError(f"The request holds {len(groups):,} sites. Send at most {_MOST_SITES} at a time.")
     replies, warnings = [], []
@@ -66,11 +60,7 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[str]]
 def with_nulls(reply: pd.DataFrame) -> pd.DataFrame:
     """None where a value is missing, since NaN is not JSON."""
     return reply.assign(
-        **{
-            name: reply[name].astype(object).where(reply[name].notna(), None)
-            for name in reply
-            if reply[name].hasnans
-        }
+        **{name: reply[name].astype(object).where(reply[name].notna(), None) for name in reply if reply[name].hasnans}
     )
 
 
@@ -97,7 +87,8 @@ def _numbers(cells: pd.Series) -> pd.Series:
     values = pd.to_numeric(text, errors="coerce")
     if (bad := values.isna() & text.notna()).any():
         raise IrradiaError(
-            f"Row {bad.argmax() + 1}: '{text[bad].iloc[0][:40]}' in '{cells.name}' is not a number. Send null for a missing value."
+            f"Row {bad.argmax() + 1}: '{text[bad].iloc[0][:40]}' in '{cells.name}' is not a number. "
+            "Send null for a missing value."
         )
     return values.astype(float)
 

@@ -16,9 +16,7 @@ def dump_estimator(estimator: Any, candidate: Candidate, *, compress: bool = Tru
     try:
         if hasattr(estimator, "export_arrays") and candidate.plugin is not None:
             buffer = io.BytesIO()
-            (np.savez_compressed if compress else np.savez)(
-                buffer, allow_pickle=False, **estimator.export_arrays()
-            )
+            (np.savez_compressed if compress else np.savez)(buffer, allow_pickle=False, **estimator.export_arrays())
             return ARRAYS, buffer.getvalue()
         import skops.io
 

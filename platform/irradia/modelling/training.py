@@ -35,9 +35,7 @@ class Training:
     def sample(self, most: int | None) -> "Training":
         if most is None or len(self.frame) <= most:
             return self
-        return self.rows(
-            np.sort(np.random.default_rng(self.seed).choice(len(self.frame), most, replace=False))
-        )
+        return self.rows(np.sort(np.random.default_rng(self.seed).choice(len(self.frame), most, replace=False)))
 
 
 def quantity_of(candidate: Candidate, task: Task) -> str:

@@ -49,8 +49,7 @@ def write(
         writer = WRITERS[format]
         years, warnings = whole_years(table, record, writer.demands, year)
         paths = {
-            y: path if len(years) == 1 else check_destination(path.with_stem(f"{path.stem}-{y}"), inputs)
-            for y in years
+            y: path if len(years) == 1 else check_destination(path.with_stem(f"{path.stem}-{y}"), inputs) for y in years
         }
         with ExitStack() as files:
             for number, content in years.items():
@@ -63,11 +62,7 @@ def write(
         if format == "parquet":
             table.to_parquet(temporary)
         else:
-            with (
-                gzip.open(temporary, "wb", 4)
-                if path.suffix.lower() == ".gz"
-                else temporary.open("wb") as file
-            ):
+            with gzip.open(temporary, "wb", 4) if path.suffix.lower() == ".gz" else temporary.open("wb") as file:
                 write_csv(table, file)  # type: ignore[arg-type]
     return [path]
 
@@ -79,8 +74,7 @@ def write_csv(table: pd.DataFrame, file: IO[bytes]) -> None:
     for first in range(0, len(table), _BLOCK):
         block = table.iloc[first : first + _BLOCK]
         columns = [
-            pa.array(block[name].astype("str") if block[name].dtype == "category" else block[name])
-            for name in block
+            pa.array(block[name].astype("str") if block[name].dtype == "category" else block[name]) for name in block
         ]
         options = csv.WriteOptions(include_header=False, quoting_style="none")
         csv.write_csv(pa.table([_iso(block.index), *columns], names), file, options)
@@ -93,7 +87,5 @@ def _iso(stamps: pd.DatetimeIndex) -> pa.Array:
     dates = pa.array(days.astype("datetime64[D]").astype(str)).take(day_codes)
     if stamps.tz is None:
         return dates
-    times = pa.array([f"{text[10:]}+00:00" for text in seconds.astype("datetime64[s]").astype(str)]).take(
-        time_codes
-    )
+    times = pa.array([f"{text[10:]}+00:00" for text in seconds.astype("datetime64[s]").astype(str)]).take(time_codes)
     return pc.binary_join_element_wise(dates, times, "")

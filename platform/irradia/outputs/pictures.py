@@ -15,7 +15,7 @@ _LONGEST_GAP_DAYS = 45
 def leaderboard(table: pd.DataFrame, unit: str) -> Figure:
     ranked = table[table["status"] == "ok"].iloc[::-1]
     figure, (ax,) = new_figure(height=1 + 0.22 * len(ranked))
-    colours = np.where(ranked["ties_with_best"].astype(bool), MODEL_COLOURS[0], MODEL_COLOURS[-1])
+    colours = np.where(ranked["ties_with_best"].astype(bool), MODEL_COLOURS[0], MODEL_COLOURS[-1]).tolist()
     places = np.arange(len(ranked))
     ax.hlines(places, ranked["rmse_low"], ranked["rmse_high"], colors=colours, linewidth=2)
     ax.scatter(ranked["rmse"], places, c=colours, zorder=3, s=22)
@@ -32,18 +32,14 @@ def record_picture(record: Record) -> Figure:
     columns = columns or [list(record.table)[len(record.table.columns) // 2]]
     offset = round(record.site.longitude / 15) if record.site else record.utc_offset or 0
     local = (
-        epoch_seconds(record.table.index)
-        + (0 if record.is_daily else offset * 3600)
-        + record.step.total_seconds() / 2
+        epoch_seconds(record.table.index) + (0 if record.is_daily else offset * 3600) + record.step.total_seconds() / 2
     )
     days, rank = np.unique(local // DAY_SECONDS, return_inverse=True)
     # Long gaps are closed up, so that a typical year or a stray stamp does not squeeze the rest to a line.
     gaps = np.diff(days, prepend=days[0])
     place = np.cumsum(np.where(gaps > _LONGEST_GAP_DAYS, 3, gaps)).astype(int)
     figure = Figure(figsize=(10, 0.4 + 2.4 * len(columns)), layout="constrained")
-    for ax, name in zip(
-        figure.subplots(len(columns), squeeze=False, sharex=True)[:, 0], columns, strict=True
-    ):
+    for ax, name in zip(figure.subplots(len(columns), squeeze=False, sharex=True)[:, 0], columns, strict=True):
         values = record.column(name)
         if record.is_daily:
             ax.plot(place[rank], values, ".", markersize=2, color=MODEL_COLOURS[1])
@@ -83,9 +79,7 @@ def record_picture(record: Record) -> Figure:
     return figure
 
 
-def _sunrise_and_sunset(
-    days: np.ndarray, latitude: float, hours_ahead: float
-) -> tuple[np.ndarray, np.ndarray]:
+def _sunrise_and_sunset(days: np.ndarray, latitude: float, hours_ahead: float) -> tuple[np.ndarray, np.ndarray]:
     declination, equation = declination_and_equation_of_time((days + 0.5) * DAY_SECONDS)
     level, swing = zenith_terms(latitude, declination)
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -41,9 +41,7 @@ def write_inspection(path: Path, record: Record, found: Survey) -> None:
     _write(path, "inspection.html", **_data(record, found))
 
 
-def write_comparison(
-    path: Path, comparison: Any, outcome: Outcome, baseline: str | None, features: Features
-) -> None:
+def write_comparison(path: Path, comparison: Any, outcome: Outcome, baseline: str | None, features: Features) -> None:
     """`comparison` is the result that `irradia.compare` returns."""
     dataset, task, table = outcome.dataset, outcome.dataset.protocol.task, comparison.leaderboard
     shown = [label for label in dict.fromkeys([comparison.winner, baseline]) if label in outcome.predicted]
@@ -59,8 +57,6 @@ def write_comparison(
         leaderboard=text.leaderboard_text(table, (*task.headline, *_SCORES)),
         remarks=table[table["note"] != ""].to_dict("records"),
         intervals=pictures.leaderboard(table, comparison.unit),
-        figures=task.figures(
-            comparison.winner, {label: dataset.held_out(outcome.predicted[label]) for label in shown}
-        ),
+        figures=task.figures(comparison.winner, {label: outcome.held_out(label) for label in shown}),
         **_data(dataset.record, survey(dataset.record, task, features)),
     )

@@ -28,15 +28,11 @@ def survey(record: Record, task: Task, features: Features | None) -> Survey:
         present = record.table[shown].notna().groupby(months).sum()
         coverage = present.div(present.index.days_in_month * (24 * HOUR / record.step), axis=0)
         return Survey(100 * coverage.set_axis(coverage.index.astype(str).rename("month")), pd.DataFrame(), [])
-    coverage = pd.DataFrame(
-        {name: 100 * monthly_totals(record, record.column(name))["coverage"] for name in shown}
-    )
+    coverage = pd.DataFrame({name: 100 * monthly_totals(record, record.column(name))["coverage"] for name in shown})
     energy = np.nan_to_num(np.maximum(record.column(shown[0]), 0))
     remaining, rows = np.ones(len(energy), dtype=bool), []
     for test, fails in task.flags(record, features).items():
         removed, remaining = fails & remaining, remaining & ~fails
-        rows.append(
-            (test, int(fails.sum()), int(removed.sum()), 100 * energy[removed].sum() / (energy.sum() or 1))
-        )
+        rows.append((test, int(fails.sum()), int(removed.sum()), 100 * energy[removed].sum() / (energy.sum() or 1)))
     tests = pd.DataFrame(rows, columns=["test", "rows_failing", "rows_removed", "energy_removed_percent"])
     return Survey(coverage, tests, task.findings(record, features))

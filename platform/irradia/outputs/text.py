@@ -12,8 +12,8 @@ def figure(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""
     if isinstance(value, float):
-        size = abs(value)
-        return f"{value:,.{0 if size >= 1000 or size == 0 else 1 if size >= 10 else 2 if size >= 1 else 3 if size >= 0.1 else 4}f}"
+        decimals = sum(abs(value) < limit for limit in (1000, 10, 1, 0.1)) if value else 0
+        return f"{value:,.{decimals}f}"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
@@ -45,7 +45,5 @@ def coverage_text(coverage: pd.DataFrame) -> pd.DataFrame:
     months = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
     for name, values in coverage.items():
         for month, percent in values.items():
-            rows.setdefault((name, month[:4]), dict.fromkeys(months, ""))[months[int(month[5:]) - 1]] = (
-                f"{percent:.0f}"
-            )
+            rows.setdefault((name, month[:4]), dict.fromkeys(months, ""))[months[int(month[5:]) - 1]] = f"{percent:.0f}"
     return pd.DataFrame([{"column": name, "year": year} | cells for (name, year), cells in rows.items()])

@@ -58,14 +58,8 @@ def _csv(rows: pd.DataFrame, *, header: bool) -> str:
 
 def _sam(year: Year, source: str) -> str:
     site, table = year.site, year.table
-    values = {
-        label: table[name] / (100 if name == "pressure" else 1)
-        for name, label in _SAM.items()
-        if name in table
-    }
-    rows = _rows(
-        year, values, minute=table.index.minute + year.step // MINUTE // 2
-    )  # SAM puts the sun at this minute
+    values = {label: table[name] / (100 if name == "pressure" else 1) for name, label in _SAM.items() if name in table}
+    rows = _rows(year, values, minute=table.index.minute + year.step // MINUTE // 2)  # SAM puts the sun at this minute
     return (
         "Source,Location ID,City,State,Country,Latitude,Longitude,Time Zone,Elevation\n"
         f"{_plain(source)},0,-,-,-,{site.latitude},{site.longitude},{year.utc_offset:g},{site.altitude:g}\n"
@@ -121,7 +115,5 @@ def _pvsyst(year: Year, source: str) -> str:
 WRITERS = {
     "sam": Writer(Demands("SAM", hourly=False, leap_day=False), _sam),
     "epw": Writer(Demands("EPW", hourly=True, leap_day=False), _epw),
-    "pvsyst": Writer(
-        Demands("PVsyst", hourly=True, leap_day=True, required=("temp_air",), wanted=()), _pvsyst
-    ),
+    "pvsyst": Writer(Demands("PVsyst", hourly=True, leap_day=True, required=("temp_air",), wanted=()), _pvsyst),
 }

@@ -49,9 +49,7 @@ def whole_years(
     offset = _standard_offset(record)
     step = HOUR if demands.hourly or HOUR % record.step else record.step
     measured = average(
-        Record(
-            table=table[[c for c in table if c in COLUMNS]], step=record.step, site=site, utc_offset=offset
-        ),
+        Record(table=table[[c for c in table if c in COLUMNS]], step=record.step, site=site, utc_offset=offset),
         step,
     )
     local = measured.table.set_axis(measured.table.index.tz_localize(None) + pd.Timedelta(hours=offset))
@@ -59,16 +57,9 @@ def whole_years(
     days = (local.index + step / 2).floor("D").unique()
     counts = days.year.value_counts().sort_index()
     numbers = [int(year) for year in counts.index[counts >= min(3, counts.max())]]
-    if (
-        only is None
-        and len(numbers) > 1
-        and len(days) <= 366 + len(numbers)
-        and len(set(days.strftime("%m%d"))) > 360
-    ):
+    if only is None and len(numbers) > 1 and len(days) <= 366 + len(numbers) and len(set(days.strftime("%m%d"))) > 360:
         local, numbers = _folded(local, step, numbers[0]), numbers[:1]
-        warnings.append(
-            f"The twelve months come from several years, and are written as one year, {numbers[0]}."
-        )
+        warnings.append(f"The twelve months come from several years, and are written as one year, {numbers[0]}.")
     if only is not None and only not in numbers:
         raise IrradiaError(f"The record has no year {only}. Its years are {', '.join(map(str, numbers))}.")
     years, refusals = {}, []
@@ -88,7 +79,8 @@ def whole_years(
             else "Fill them from another source"
         )
         raise IrradiaError(
-            f"A {demands.name} file allows no gaps, and these are too long to fill: {listed}. {remedy}, or use --format csv."
+            f"A {demands.name} file allows no gaps, and these are too long to fill: {listed}. {remedy}, "
+            "or use --format csv."
         )
     return years, list(dict.fromkeys(warnings))
 
@@ -110,9 +102,7 @@ def _folded(local: pd.DataFrame, step: pd.Timedelta, year: int) -> pd.DataFrame:
     return folded[~folded.index.duplicated()]
 
 
-def _on_grid(
-    local: pd.DataFrame, grid: pd.DatetimeIndex, step: pd.Timedelta, warnings: list[str]
-) -> pd.DataFrame:
+def _on_grid(local: pd.DataFrame, grid: pd.DatetimeIndex, step: pd.Timedelta, warnings: list[str]) -> pd.DataFrame:
     nearest = local.reindex(grid, method="nearest", tolerance=step / 2)
     seconds, length = epoch_seconds(local.index), step.total_seconds()
     if np.abs((seconds + length / 2) % length - length / 2).max() <= length / 20:
@@ -120,9 +110,7 @@ def _on_grid(
     warnings.append(
         "The intervals do not start on the local clock's; each value is shared between the two that it overlaps."
     )
-    shared = pd.DataFrame(
-        {name: np.interp(epoch_seconds(grid), seconds, local[name]) for name in local}, index=grid
-    )
+    shared = pd.DataFrame({name: np.interp(epoch_seconds(grid), seconds, local[name]) for name in local}, index=grid)
     return shared.where(shared.notna() & nearest.notna(), nearest).assign(
         **{n: nearest[n] for n in nearest if n == "wind_direction"}
     )
@@ -160,19 +148,16 @@ def _fill(year: Year, demands: Demands, warnings: list[str]) -> list[str]:
                 np.flatnonzero(known),
             )
             filled = (
-                np.interp(np.flatnonzero(wanting), places, ghi / (mu * sun.sunlit)[known])
-                * (mu * sun.sunlit)[wanting]
+                np.interp(np.flatnonzero(wanting), places, ghi / (mu * sun.sunlit)[known]) * (mu * sun.sunlit)[wanting]
             )
             diffuse = (
-                np.interp(np.flatnonzero(wanting), places, np.where(ghi > 0, dhi / np.maximum(ghi, 1e-9), 1))
-                * filled
+                np.interp(np.flatnonzero(wanting), places, np.where(ghi > 0, dhi / np.maximum(ghi, 1e-9), 1)) * filled
             )
-            table.loc[wanting, _RADIATION] = np.column_stack(
-                [filled, (filled - diffuse) / mu[wanting], diffuse]
-            )
+            table.loc[wanting, _RADIATION] = np.column_stack([filled, (filled - diffuse) / mu[wanting], diffuse])
             short = _runs(wanting)
             warnings.append(
-                f"{number}: {wanting.sum():,} daylight intervals in {len(short):,} short gaps are interpolated, first {span(short[0])}."
+                f"{number}: {wanting.sum():,} daylight intervals in {len(short):,} short gaps are interpolated, "
+                f"first {span(short[0])}."
             )
         if dark := int((missing & ~lit).sum()):
             warnings.append(f"{number}: {dark:,} missing intervals of night or dusk are written as zero.")
@@ -185,9 +170,7 @@ def _fill(year: Year, demands: Demands, warnings: list[str]) -> list[str]:
             warnings.append(f"{number}: {name} is left out, since it is missing from {span(long[0])}.")
             del table[name]
         elif holes:
-            warnings.append(
-                f"{number}: {table[name].isna().sum():,} missing values of {name} are interpolated."
-            )
+            warnings.append(f"{number}: {table[name].isna().sum():,} missing values of {name} are interpolated.")
             table[name] = (
                 table[name].ffill().bfill()
                 if name == "wind_direction"
@@ -195,10 +178,9 @@ def _fill(year: Year, demands: Demands, warnings: list[str]) -> list[str]:
             )
     if lacking := [name for name in demands.required if name not in table]:
         raise IrradiaError(
-            f"A {demands.name} file needs {lacking[0]}, which the input lacks. Add a file that has it, or use --format csv."
+            f"A {demands.name} file needs {lacking[0]}, which the input lacks. Add a file that has it, "
+            "or use --format csv."
         )
     if lacking := [name for name in demands.wanted if name not in table]:
-        warnings.append(
-            f"The {demands.name} file has no {' or '.join(lacking)}, which a PV simulation needs."
-        )
+        warnings.append(f"The {demands.name} file has no {' or '.join(lacking)}, which a PV simulation needs.")
     return gaps

@@ -31,9 +31,7 @@ def flag_rows(record: Record, features: Features) -> dict[str, np.ndarray]:
         "stuck sensor": np.any([faults.stuck(values, record.step) for values in (ghi, dni, dhi)], axis=0),
         "physical limits": below_zero | (ghi > 1.5 * scale + 100) | (dhi > 0.95 * scale + 50) | (dni > extra),
         # Only the upper ones: BSRN's -2 W/m2 would remove overcast rows for a pyrheliometer's offset.
-        "rare limits": (ghi > 1.2 * scale + 50)
-        | (dhi > 0.75 * scale + 30)
-        | (dni > 0.95 * extra * mu**0.2 + 10),
+        "rare limits": (ghi > 1.2 * scale + 50) | (dhi > 0.75 * scale + 30) | (dni > 0.95 * extra * mu**0.2 + 10),
         "stuck tracker": _tracker_off(ghi, np.where(np.isnan(beam), ghi - dhi, beam), features),
         "closure": unclosed,
         "diffuse above global": (ghi > 50) & (dhi > ghi * np.where(high_sun, 1.05, 1.10)),

@@ -43,18 +43,14 @@ class Evidence:
     @property
     def best(self) -> float:
         """The middle of the allowed shifts, on the clock's circle."""
-        return float(
-            np.angle(np.exp(2j * np.pi * self.fitting / DAY_SECONDS).sum()) * DAY_SECONDS / (2 * np.pi)
-        )
+        return float(np.angle(np.exp(2j * np.pi * self.fitting / DAY_SECONDS).sum()) * DAY_SECONDS / (2 * np.pi))
 
     @property
     def is_sharp(self) -> bool:
         return len(self.fitting) * SLOT_SECONDS <= 2 * 3600
 
     def allows(self, shift: float) -> bool:
-        return bool(
-            apart(self.fitting, shift).min() <= SLOT_SECONDS / 2 or apart(self.best, shift) < SMALLEST_SHIFT
-        )
+        return bool(apart(self.fitting, shift).min() <= SLOT_SECONDS / 2 or apart(self.best, shift) < SMALLEST_SHIFT)
 
     def on(self, days: np.ndarray | slice) -> "Evidence":
         return Evidence(self.days[days], self.misplaced[days], self.unexplained)
@@ -80,9 +76,7 @@ def apart(first: np.ndarray | float, second: float) -> np.ndarray:
     return np.abs((np.asarray(first) - second + DAY_SECONDS / 2) % DAY_SECONDS - DAY_SECONDS / 2)
 
 
-def gather(
-    middles: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, *, beam: bool = False
-) -> Evidence:
+def gather(middles: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, *, beam: bool = False) -> Evidence:
     """The evidence in GHI, or in DNI with `beam`, whose intervals have their middles at the given Unix times."""
     length = step.total_seconds()
     lit = np.flatnonzero(values > 8)
@@ -98,9 +92,7 @@ def gather(
         misplaced[:, n] = np.bincount(rank, np.clip(light - ceiling[place + shift], 0, 150), len(days))
     misplaced *= thinning * length / 3600
     least = misplaced.min(axis=1, keepdims=True)
-    return Evidence(
-        days, np.minimum(misplaced - least, _MOST_IN_A_DAY), float(least.mean()) if len(days) else 0.0
-    )
+    return Evidence(days, np.minimum(misplaced - least, _MOST_IN_A_DAY), float(least.mean()) if len(days) else 0.0)
 
 
 def _ceiling(days: np.ndarray, length: float, latitude: float, beam: bool) -> np.ndarray:
@@ -134,13 +126,5 @@ def misfit_of_scale(clearness: np.ndarray, highest: float) -> float | None:
     if not len(clearness):
         return None
     bright = float(np.quantile(clearness, 0.9))
-    lowest = (
-        0.42
-        if len(clearness) >= 45
-        else 0.3
-        if len(clearness) >= 20
-        else 0.1
-        if len(clearness) >= 7
-        else 0.012
-    )
+    lowest = 0.42 if len(clearness) >= 45 else 0.3 if len(clearness) >= 20 else 0.1 if len(clearness) >= 7 else 0.012
     return None if lowest <= bright <= highest else bright

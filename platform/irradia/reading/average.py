@@ -43,17 +43,13 @@ def to_days(record: Record) -> Record:
     sun = track_sun(epoch_seconds(record.table.index), record.step, record.place)
     hours, table = record.step / HOUR, record.table.reset_index(drop=True)
     days = np.unique(sun.day)
-    possible = day_geometry(record.place.latitude, day_of_year(days))[0] / (
-        1367 * 0.0036
-    )  # hours of overhead sun
+    possible = day_geometry(record.place.latitude, day_of_year(days))[0] / (1367 * 0.0036)  # hours of overhead sun
     weight = pd.Series(np.maximum(sun.cos_zenith, 0) * sun.sunlit * hours)
 
     def summed(values: pd.Series) -> pd.Series:
         lacking = weight.where(values.isna(), 0).groupby(sun.day).sum()
         present = weight.where(values.notna(), 0).groupby(sun.day).sum()
-        whole = (present >= (COMPLETE_DAY - 0.04) * possible - 0.02) & (
-            lacking <= (1 - COMPLETE_DAY) * present
-        )
+        whole = (present >= (COMPLETE_DAY - 0.04) * possible - 0.02) & (lacking <= (1 - COMPLETE_DAY) * present)
         return values.groupby(sun.day).sum(min_count=1).where(whole)
 
     columns = {}
@@ -74,9 +70,7 @@ def to_days(record: Record) -> Record:
         if source in table:
             groups = table[source].groupby(sun.day)
             columns[name] = groups.agg(statistic).where(groups.count() * hours >= COMPLETE * 24)
-    index = pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[us]"), name="time").tz_localize(
-        "UTC"
-    )
+    index = pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[us]"), name="time").tz_localize("UTC")
     note = (
         f"Summed to solar days, with sunshine as the time with DNI above {SUNSHINE_DNI} W/m2. A sum needs about "
         f"{COMPLETE_DAY:.0%} of the day's sun, and a weather value {COMPLETE:.0%} of its rows."

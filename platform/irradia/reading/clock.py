@@ -43,9 +43,7 @@ def find_step(seconds: np.ndarray, name: str) -> pd.Timedelta | None:
             "where it changes, and give the parts together with --average and the longer step."
         )
     if step >= 28 * 86400 and len(gaps) > 3:
-        raise IrradiaError(
-            f"{name}: the rows are a month or more apart. Irradia needs days or shorter steps."
-        )
+        raise IrradiaError(f"{name}: the rows are a month or more apart. Irradia needs days or shorter steps.")
     return min(pd.Timedelta(seconds=float(step)), DAY)
 
 
@@ -84,18 +82,12 @@ def _zone(tz: str) -> zoneinfo.ZoneInfo:
 def _in_zone(wall: np.ndarray, zone: zoneinfo.ZoneInfo, name: str) -> tuple[np.ndarray, float]:
     index = pd.DatetimeIndex(wall.astype("datetime64[s]"))
     early, late = (
-        epoch_seconds(
-            index.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="shift_forward")
-        )
+        epoch_seconds(index.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="shift_forward"))
         for summer in (True, False)
     )
     year = index[0].year
-    standard = (
-        min(pd.Timestamp(year, month, 1, tz=zone).utcoffset().total_seconds() for month in (1, 7)) / 3600
-    )
-    never = np.flatnonzero(
-        index.tz_localize(zone, ambiguous=np.ones(len(wall), dtype=bool), nonexistent="NaT").isna()
-    )
+    standard = min(pd.Timestamp(year, month, 1, tz=zone).utcoffset().total_seconds() for month in (1, 7)) / 3600
+    never = np.flatnonzero(index.tz_localize(zone, ambiguous=np.ones(len(wall), dtype=bool), nonexistent="NaT").isna())
     # 02:00 may close the last interval before the change, but only if 03:00 does not stand there too.
     if len(never) and ((wall[never] % 3600).any() or np.isin(wall[never] + 3600, wall).any()):
         raise IrradiaError(

@@ -30,10 +30,12 @@ def merge_repeats(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[st
             [f"{same.sum():,} rows share a stamp with another and agree with it; they are merged."],
             [],
         )
-    problem = f"{name}: {len(stamps):,} stamps come more than once with different values, first {stamps[0]:%Y-%m-%d %H:%M} UTC"
+    first = f"{stamps[0]:%Y-%m-%d %H:%M} UTC"
+    problem = f"{name}: {len(stamps):,} stamps come more than once with different values, first {first}"
     if len(stamps) > max(_MOST_CONFLICTS * len(merged), 2):
         raise IrradiaError(
-            f"{problem}. Keep one station or sensor in each file; if the time of day is in a column of its own, name it with --column time=NAME."
+            f"{problem}. Keep one station or sensor in each file; if the time of day is in a column of its own, "
+            "name it with --column time=NAME."
         )
     return merged, [], [f"{problem}. Those values are taken as missing."]
 
@@ -48,7 +50,8 @@ def join(records: list[Record]) -> Record:
         if record.step != first.step:
             longer = format_step(max(record.step for record in records))
             raise IrradiaError(
-                f"{first.name} has a step of {format_step(first.step)}, and {record.name} of {format_step(record.step)}. Add --average {longer}."
+                f"{first.name} has a step of {format_step(first.step)}, "
+                f"and {record.name} of {format_step(record.step)}. Add --average {longer}."
             )
         if record.site and sited.site and record.site.distance_km(sited.site) > 20:
             raise IrradiaError(
@@ -58,7 +61,8 @@ def join(records: list[Record]) -> Record:
     table, notes, warnings = merge_repeats(pd.concat([record.table for record in records]), name_of(sources))
     if (np.diff(epoch_seconds(table.index)) < 0.9 * first.step.total_seconds()).sum() > 0.05 * len(table):
         raise IrradiaError(
-            f"{name_of(sources)}: the files' intervals overlap without matching. Check --label, or bring them together with --average."
+            f"{name_of(sources)}: the files' intervals overlap without matching. Check --label, "
+            "or bring them together with --average."
         )
     return replace(
         first,

@@ -53,9 +53,7 @@ def _readings(text: str) -> dict[str, float]:
         return {"any": year_first}
     numbers = [int(part) for part in digits]
     for word in reversed(re.findall(r"[a-z]{3,}", plain)):
-        month = next(
-            (n for n, starts in enumerate(_MONTHS, 1) if word.startswith(tuple(starts.split()))), None
-        )
+        month = next((n for n, starts in enumerate(_MONTHS, 1) if word.startswith(tuple(starts.split()))), None)
         if month and len(numbers) == 2:
             day, year = reversed(numbers) if len(digits[0]) == 4 else numbers
             return {"any": _day_number(year, month, day)}
@@ -73,9 +71,7 @@ def _readings(text: str) -> dict[str, float]:
 def parse_dates(spellings: Sequence[str], order: str | None, source: str) -> tuple[np.ndarray, str | None]:
     """Days since 1970 (NaN where the text is no date), and the order used if one had to be chosen."""
     readings = [_readings(text) for text in spellings]
-    by_order = {
-        o: np.array([r.get(o, r.get("any")) for r in readings], dtype=float) for o in ("dmy", "mdy", "ymd")
-    }
+    by_order = {o: np.array([r.get(o, r.get("any")) for r in readings], dtype=float) for o in ("dmy", "mdy", "ymd")}
     open_to_doubt = [text for text, reading in zip(spellings, readings, strict=True) if "any" not in reading]
     if not open_to_doubt:
         return by_order["dmy"], None
@@ -87,11 +83,7 @@ def parse_dates(spellings: Sequence[str], order: str | None, source: str) -> tup
         order, *others = sorted(fitting, key=lambda o: -runs[o])
         for other in others:
             differs = not np.array_equal(fitting[order], fitting[other], equal_nan=True)
-            if (
-                differs
-                and runs[other] >= runs[order] - (runs[order] > 20) * 5
-                and (other != "ymd" or runs[other])
-            ):
+            if differs and runs[other] >= runs[order] - (runs[order] > 20) * 5 and (other != "ymd" or runs[other]):
                 raise AmbiguousDates(
                     f"{source}: '{open_to_doubt[0]}' can be read in more than one order of day and month. "
                     f"Give --date-order {order} or --date-order {other}."
@@ -127,9 +119,7 @@ def parse_times_of_day(spellings: Sequence[str]) -> np.ndarray:
     numeric = np.array([bool(re.fullmatch(r"\d+([.,]\d+)?", text)) for text in texts])
     if 2 * numeric.sum() <= sum(map(bool, texts)):
         return np.array([parse_clock(text) if text else (np.nan, np.nan) for text in texts]).reshape(-1, 2)
-    values = np.array(
-        [float(t.replace(",", ".")) if ok else np.nan for t, ok in zip(texts, numeric, strict=True)]
-    )
+    values = np.array([float(t.replace(",", ".")) if ok else np.nan for t, ok in zip(texts, numeric, strict=True)])
     top, hundredths = np.nanmax(values), set(np.rint(values[numeric] % 1 * 100))
     if top > 2400:
         hours = values // 10000 + values // 100 % 100 / 60 + values % 100 / 3600
@@ -141,6 +131,4 @@ def parse_times_of_day(spellings: Sequence[str]) -> np.ndarray:
         hours = values // 1 + np.rint(values % 1 * 100) / 60
     else:
         hours = np.rint(values * 60) / 60
-    return np.column_stack(
-        [np.where(hours <= 24, np.rint(hours * 3600), np.nan), np.full(len(hours), np.nan)]
-    )
+    return np.column_stack([np.where(hours <= 24, np.rint(hours * 3600), np.nan), np.full(len(hours), np.nan)])

@@ -77,13 +77,11 @@ def read_layout(source: Source, header: int | None) -> Layout:
     if source.separator == " ":
         labels = _space_separated(labels, source.rows[first])
     labels = unique(labels)
-    stated = {}
+    stated: dict[str, str] = {}
     for row in reversed(source.rows[header + 1 : first]):
         if any(units.parse(cell) for cell in row):
             stated |= {
-                label: cell
-                for label, cell in zip(labels, row, strict=False)
-                if units.parse(cell) or "/" in cell
+                label: cell for label, cell in zip(labels, row, strict=False) if units.parse(cell) or "/" in cell
             }
     start = 0
     for _ in range(first):
@@ -122,9 +120,7 @@ def _cells(source: Source, body: memoryview, labels: list[str], first: int) -> p
                 pa.BufferReader(pa.py_buffer(body)),
                 csv.ReadOptions(column_names=labels),
                 csv.ParseOptions(delimiter=source.separator, ignore_empty_lines=False),
-                csv.ConvertOptions(
-                    column_types=dict.fromkeys(labels, pa.large_string()), strings_can_be_null=True
-                ),
+                csv.ConvertOptions(column_types=dict.fromkeys(labels, pa.large_string()), strings_can_be_null=True),
             ).to_pandas()
         except pa.ArrowInvalid:
             pass  # rows of unequal length, which the slower parser takes

@@ -17,9 +17,7 @@ _STAMP_PARTS = {
     "minute": "minute min mi mn minuto",
     "second": "second sec ss segundo seconde sekunde",
 }
-_TIME_WORDS = (
-    r"time|date|stamp|fecha|datum|zeit|horodat|^ts$|^dt$|epoch|period|hhmm|yyyy|^(utc|gmt|[ecmph]st)$|^temps$"
-)
+_TIME_WORDS = r"time|date|stamp|fecha|datum|zeit|horodat|^ts$|^dt$|epoch|period|hhmm|yyyy|^(utc|gmt|[ecmph]st)$|^temps$"
 
 # Radiation is recognised by a word, since names carry the sensor too. These words mark something else.
 _NOT_MEASURED = re.compile(
@@ -34,7 +32,8 @@ _RADIATION = {
 }
 _ON_THE_HORIZONTAL = re.compile(r"horiz|\b(bhi|hor|wind\w*|viento|vent)\b")
 _PLAIN_RADIATION = (
-    "irradiance irradiation radiation solarradiation solarirradiance solarrad solar srad rs rad slrw slrmj slrkw irradiancia"
+    "irradiance irradiation radiation solarradiation solarirradiance solarrad solar srad rs rad slrw slrmj slrkw "
+    "irradiancia"
     " radiacion radiacionsolar rayonnement rayonnementsolaire strahlung einstrahlung solarstrahlung shortwaveradiation"
 )
 # Weather is recognised by the whole name, since a logger also holds the temperature of its panel and battery.
@@ -46,8 +45,10 @@ _WEATHER = {
     "temp_air_min": "tmin tn mint",
     "temp_dew": "tempdew dewpoint dewpointtemperature dewpointtemp tdew td taupunkt puntorocio pointrosee",
     "relative_humidity": "relativehumidity relhumidity humidity rh rhum hum relhum hr humedad humedadrelativa humidite"
-    " humiditerelative feuchte luftfeuchte luftfeuchtigkeit relativefeuchte relativeluftfeuchte relativeluftfeuchtigkeit",
-    "wind_speed": "windspeed wind ws wspd ws10m windvel windvelocity viento velocidadviento vent vitessevent windgeschwindigkeit",
+    " humiditerelative feuchte luftfeuchte luftfeuchtigkeit relativefeuchte relativeluftfeuchte "
+    "relativeluftfeuchtigkeit",
+    "wind_speed": "windspeed wind ws wspd ws10m windvel windvelocity viento velocidadviento vent"
+    " vitessevent windgeschwindigkeit",
     "wind_direction": "winddirection winddir wd wdir wd10m direccionviento directionvent windrichtung",
     "pressure": "pressure pres press bp sp airpressure stationpressure surfacepressure barometricpressure"
     " atmosphericpressure presion presionatmosferica pression pressionatmospherique druck luftdruck",
@@ -55,27 +56,21 @@ _WEATHER = {
     " dureeensoleillement ensoleillement sonnenscheindauer sonnenstunden",
 }
 _WEATHER_BY_NAME = {name: quantity for quantity, names in _WEATHER.items() for name in names.split()}
-_FILLERS = re.compile(
-    r"\b(avg|average|mean|daily|tot|total|media|moyenne|mittel|smp|de|del|du|la|l|d|of|at|\d+ ?m)\b"
-)
-_EXTREME = re.compile(
-    r"\b(max|min)(?:imum|ima|imale)?\b|^(max|min)(?=temp)|(?<=temp)(max|min)$|^(hochst|tiefst)"
-)
+_FILLERS = re.compile(r"\b(avg|average|mean|daily|tot|total|media|moyenne|mittel|smp|de|del|du|la|l|d|of|at|\d+ ?m)\b")
+_EXTREME = re.compile(r"\b(max|min)(?:imum|ima|imale)?\b|^(max|min)(?=temp)|(?<=temp)(max|min)$|^(hochst|tiefst)")
 
 
 def words(name: object) -> str:
     """A name in plain lower-case words."""
     text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(name)[:200]))
-    return " ".join(
-        re.findall(r"[a-z0-9]+", "".join(c for c in text if not unicodedata.combining(c)).lower())
-    )
+    return " ".join(re.findall(r"[a-z0-9]+", "".join(c for c in text if not unicodedata.combining(c)).lower()))
 
 
 def stamp_part(name: object) -> str | None:
     """ "year", "month" and so on for a part of a stamp; "time" for any other name of a date or a time."""
-    plain = re.sub(
-        r"\b(utc|gmt|local|[ecmphl]st)\b(?: \d+)*", "", words(re.sub(r"[(\[].*", "", str(name)))
-    ).replace(" ", "")
+    plain = re.sub(r"\b(utc|gmt|local|[ecmphl]st)\b(?: \d+)*", "", words(re.sub(r"[(\[].*", "", str(name)))).replace(
+        " ", ""
+    )
     part = next((part for part, names in _STAMP_PARTS.items() if plain in names.split()), None)
     return part or ("time" if re.search(_TIME_WORDS, words(name)) else None)
 
@@ -126,15 +121,9 @@ def assign(
     names: list[str], chosen: Mapping[str, str], by_format: Mapping[str, str] | None, source: str
 ) -> tuple[dict[str, str], list[str]]:
     """The file's column for each quantity, and notes on the choices made."""
-    taken = {
-        q: found
-        for q, wanted in chosen.items()
-        if (found := find(wanted, names)) and q not in ("time", "date")
-    }
+    taken = {q: found for q, wanted in chosen.items() if (found := find(wanted, names)) and q not in ("time", "date")}
     if by_format is not None:
-        return {
-            q: name for q, name in by_format.items() if name in names and name not in taken.values()
-        } | taken, []
+        return {q: name for q, name in by_format.items() if name in names and name not in taken.values()} | taken, []
     claims: dict[str, list[str]] = {}
     for name in names:
         if name not in taken.values() and (quantity := quantity_of(name)) and quantity not in taken:

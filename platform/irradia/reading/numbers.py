@@ -96,9 +96,7 @@ def parse(cells: pd.Series, mark: str | None) -> Numbers:
     decimal = _column_mark(digits, mark)
     suffixes = {part[2] for part in parts if part and part[2]}
     unit = suffixes.pop() if len(suffixes) == 1 and units.parse(next(iter(suffixes))) else None
-    values = np.array(
-        [_value(p[1], decimal) if p and p[2] in ("", unit) else np.nan for p in parts], dtype=float
-    )
+    values = np.array([_value(p[1], decimal) if p and p[2] in ("", unit) else np.nan for p in parts], dtype=float)
     blank = np.array([text.strip().lower() in _BLANKS for text in spellings], dtype=bool)
     return Numbers(values[codes], np.flatnonzero((np.isnan(values) & ~blank)[codes]), unit)
 

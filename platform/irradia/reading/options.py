@@ -64,9 +64,7 @@ def duration(value: str | timedelta | None, option: str) -> pd.Timedelta | None:
         return None
     if isinstance(value, timedelta):
         length = pd.Timedelta(value)
-    elif match := re.fullmatch(
-        r"(\d*\.?\d*) ?(s|sec|m|min|minutes?|h|hours?|d|days?)", value.strip().lower()
-    ):
+    elif match := re.fullmatch(r"(\d*\.?\d*) ?(s|sec|m|min|minutes?|h|hours?|d|days?)", value.strip().lower()):
         length = pd.Timedelta(
             seconds=float(match[1].rstrip(".") or 1) * {"s": 1, "m": 60, "h": 3600, "d": 86400}[match[2][0]]
         )

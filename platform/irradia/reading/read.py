@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ from irradia.reading.table import read_table
 from irradia.record import Record
 from irradia_schemas import COLUMNS
 
-Data = PathLike | Sequence[PathLike] | pd.DataFrame | Record
+Data: TypeAlias = PathLike | Sequence[PathLike] | pd.DataFrame | Record
 
 
 def read(
@@ -73,9 +73,7 @@ def load(data: Data, reading: Mapping[str, Any], expected: Expected | None = Non
         expected or Expected(),
     )
     if isinstance(data, Record):
-        if options != ReadOptions(
-            lat=options.lat, lon=options.lon, altitude=options.altitude, average=options.average
-        ):
+        if options != ReadOptions(lat=options.lat, lon=options.lon, altitude=options.altitude, average=options.average):
             raise IrradiaError("This record has been read already. Give the reading options to irradia.read.")
         record = replace(data, site=options.site(data.site or expected.site))
         return averaged(record, step) if (step := duration(options.average, "--average")) else record
@@ -133,26 +131,27 @@ def _read(sources: list[Source], options: ReadOptions, expected: Expected) -> Re
 
 
 def _sheets(sources: list[Source], options: ReadOptions) -> list[Sheet]:
-    sheets, seen, doubtful, passed_over, order = [], [], [], [], options.date_order
+    sheets: list[Sheet] = []
+    seen: list[str] = []
+
+    def take(source: Source, date_order: str | None) -> None:
+        source.columns, source.date_order = dict(options.columns), date_order
+        raw = _raw_table(source)
+        seen.extend(map(str, raw.table))
+        sheets.append(Sheet.of(raw, options, source.name))
+
+    doubtful, passed_over = [], []
     for source in sources:
-        source.columns, source.date_order = dict(options.columns), options.date_order
-    for source in [*sources, None]:
-        # Files whose dates are in doubt come last, and take the order that the others showed.
-        for current in [source] if source else doubtful:
-            try:
-                current.date_order = current.date_order or (None if source else order)
-                raw = _raw_table(current)
-                seen += [str(name) for name in raw.table]
-                sheets.append(Sheet.of(raw, options, current.name))
-                order = order or current.date_order
-            except AmbiguousDates:
-                if source is None:
-                    raise
-                doubtful.append(current)
-            except IrradiaError as error:
-                if not (current.name.endswith("]") and len(sources) > 1 and _is_no_table(current)):
-                    raise
-                passed_over.append(error)
+        try:
+            take(source, options.date_order)
+        except AmbiguousDates:
+            doubtful.append(source)
+        except IrradiaError as error:
+            if not (source.name.endswith("]") and len(sources) > 1 and _is_no_table(source)):
+                raise
+            passed_over.append(error)
+    for source in doubtful:  # they take the order that the other files showed
+        take(source, next((other.date_order for other in sources if other.date_order), None))
     if not sheets:
         raise passed_over[0]
     for quantity, wanted in options.columns.items():
@@ -222,9 +221,7 @@ def _concatenated(group: list[Sheet]) -> Sheet:
     first = group[0]
     values = replace(
         first.values,
-        columns={
-            q: np.concatenate([sheet.values.columns[q] for sheet in group]) for q in first.values.columns
-        },
+        columns={q: np.concatenate([sheet.values.columns[q] for sheet in group]) for q in first.values.columns},
         notes=list(dict.fromkeys(note for sheet in group for note in sheet.values.notes)),
         warnings=[warning for sheet in group for warning in sheet.values.warnings],
     )

@@ -65,52 +65,32 @@ def settle(sheet: Sheet, options: ReadOptions, expected: Expected) -> Record:
     site = options.site(raw.site or expected.site)
     verdict = Verdict(list(raw.notes), list(raw.warnings))
     if raw.site and site and raw.site.distance_km(site) > 20:
-        verdict.warnings.append(
-            f"{name} says that it was measured at {raw.site}. The site given, {site}, is used."
-        )
+        verdict.warnings.append(f"{name} says that it was measured at {raw.site}. The site given, {site}, is used.")
     step = _step(sheet, options, expected, verdict)
     values = convert(sheet.values, step, name)
     for quantity in ("ghi", "ghi_daily"):
         if quantity in values.columns and site and not options.trust_clock:
-            sun_check.check_unit(
-                name, sheet.wall, values.columns[quantity], step, site, values.units[quantity]
-            )
+            sun_check.check_unit(name, sheet.wall, values.columns[quantity], step, site, values.units[quantity])
     blank_impossible(values, name)
     label = options.label or raw.label
     if step >= DAY:
         closes_the_day = label == "end" and not (sheet.wall % DAY_SECONDS).any()
         starts, offset = (sheet.wall // DAY_SECONDS - closes_the_day) * DAY_SECONDS, None
-        verdict.notes.append(
-            "Each row is the day before its stamp." if closes_the_day else "Each row is one day."
-        )
+        verdict.notes.append("Each row is the day before its stamp." if closes_the_day else "Each row is one day.")
     else:
-        column = next(
-            (q for q in ("ghi", "dni", "dhi") if q in values.columns and (values.columns[q] > 0).any()), None
-        )
-        light = (
-            Daylight(name, values.columns[column], column == "dni", step, site) if column and site else None
-        )
+        column = next((q for q in ("ghi", "dni", "dhi") if q in values.columns and (values.columns[q] > 0).any()), None)
+        light = Daylight(name, values.columns[column], column == "dni", step, site) if column and site else None
         if site is None:
-            verdict.warnings.append(
-                f"{name} was not checked against the sun. For that, give --lat and --lon."
-            )
-        label = label or (
-            "instant" if expected.instant or not values.columns.keys() <= COLUMNS.keys() else None
-        )
+            verdict.warnings.append(f"{name} was not checked against the sun. For that, give --lat and --lon.")
+        label = label or ("instant" if expected.instant or not values.columns.keys() <= COLUMNS.keys() else None)
         starts, offset, label = _intervals(sheet, step, site, label, light, options, verdict)
     if (starts > time.time() + 366 * DAY_SECONDS).any():
-        verdict.warnings.append(
-            f"{name}: stamps reach into the future, to {clock.as_text(starts.max())}. Check them."
-        )
-    index = pd.DatetimeIndex(
-        np.rint(starts).astype("datetime64[s]").astype("datetime64[us]"), name="time"
-    ).tz_localize("UTC")
+        verdict.warnings.append(f"{name}: stamps reach into the future, to {clock.as_text(starts.max())}. Check them.")
+    index = pd.DatetimeIndex(np.rint(starts).astype("datetime64[s]").astype("datetime64[us]"), name="time").tz_localize(
+        "UTC"
+    )
     table, notes, warnings = merge_repeats(pd.DataFrame(values.columns, index=index, copy=False), name)
-    if (
-        options.step
-        and len(table) > 1
-        and np.median(np.diff(epoch_seconds(table.index))) < 0.9 * step.total_seconds()
-    ):
+    if options.step and len(table) > 1 and np.median(np.diff(epoch_seconds(table.index))) < 0.9 * step.total_seconds():
         raise IrradiaError(
             f"{name}: the rows are closer together than --step {format_step(step)}. To average them, use --average."
         )
@@ -138,11 +118,7 @@ def _step(sheet: Sheet, options: ReadOptions, expected: Expected, verdict: Verdi
     # A few scattered rows are more likely the model's step with gaps than a step of their own.
     if expected.step and (
         found is None
-        or (
-            len(sheet.wall) < 4
-            and found > max(expected.step, HOUR)
-            and found % expected.step == pd.Timedelta(0)
-        )
+        or (len(sheet.wall) < 4 and found > max(expected.step, HOUR) and found % expected.step == pd.Timedelta(0))
     ):
         return expected.step
     if found is None and not sheet.values.look_daily:
@@ -183,7 +159,8 @@ def _intervals(
             )
         found = sun_check.infer_clock(light, utc, tz is not None, label)
         verdict.warnings.append(
-            f"{name} does not state its clock. The sun shows {found if tz is None else '--label ' + found.label}, which is used."
+            f"{name} does not state its clock. The sun shows {found if tz is None else '--label ' + found.label}, "
+            "which is used."
         )
         if tz is None:
             utc, offset, tz = utc - found.offset * 3600, found.offset, format_offset(found.offset)
@@ -205,7 +182,9 @@ def _intervals(
     position = "an instant" if label == "instant" else f"the {label} of its interval"
     verdict.notes.insert(
         0,
-        f"The step is {format_step(step)}, the clock is {tz if (hours := clock.fixed_offset(tz)) is None else 'UTC' + format_offset(hours)}, and each stamp is {position}.",
+        f"The step is {format_step(step)}, the clock is "
+        f"{tz if (hours := clock.fixed_offset(tz)) is None else 'UTC' + format_offset(hours)}, "
+        f"and each stamp is {position}.",
     )
     if sheet.offsets is not None and options.tz and options.tz.lower() != clock.SOLAR:
         offset = clock.to_utc(sheet.wall[:1] // DAY_SECONDS * DAY_SECONDS + 43200, options.tz, site, name)[

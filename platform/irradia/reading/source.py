@@ -51,12 +51,8 @@ class Source:
         """What parts the cells of the data lines; a space stands for any run of spaces."""
         if declared := re.fullmatch(r'"?sep=(.)"?', self.head[0]):
             return declared[1]
-        unquoted = [
-            re.sub(r'"[^"]*"', lambda m: re.sub(r"[\t;|,]", "", m[0]), line[:2000]) for line in self.head
-        ]
-        data = [line for line in unquoted if sum(map(str.isdigit, line)) >= 6 and line[0] != "#"][
-            -20:
-        ] or unquoted[:1]
+        unquoted = [re.sub(r'"[^"]*"', lambda m: re.sub(r"[\t;|,]", "", m[0]), line[:2000]) for line in self.head]
+        data = [line for line in unquoted if sum(map(str.isdigit, line)) >= 6 and line[0] != "#"][-20:] or unquoted[:1]
         return next((mark for mark in "\t;|," if 2 * sum(mark in line for line in data) > len(data)), " ")
 
     @cached_property
@@ -91,9 +87,7 @@ class Source:
 
 
 def beyond_limit(name: str, limit: str) -> IrradiaError:
-    return IrradiaError(
-        f"{name} is beyond the limit of {limit}. Export only the columns and the years that you need."
-    )
+    return IrradiaError(f"{name} is beyond the limit of {limit}. Export only the columns and the years that you need.")
 
 
 def open_file(path: Path) -> list[Source]:
@@ -105,9 +99,7 @@ def open_file(path: Path) -> list[Source]:
         with path.open("rb") as file:
             content = file.read() if path.is_file() else _at_most(file, MAX_BYTES, str(path))
     except OSError as error:
-        raise IrradiaError(
-            f"Cannot open {path}: {error.strerror}. Check the name and the permissions."
-        ) from None
+        raise IrradiaError(f"Cannot open {path}: {error.strerror}. Check the name and the permissions.") from None
     return open_bytes(str(path), content)
 
 
@@ -134,9 +126,7 @@ def open_bytes(name: str, content: bytes, *, max_bytes: int = MAX_BYTES) -> list
         lzma.LZMAError,
         zipfile.BadZipFile,
     ) as error:
-        raise IrradiaError(
-            f"{name} is damaged or cut short ({describe(error)}). Copy or export it again."
-        ) from None
+        raise IrradiaError(f"{name} is damaged or cut short ({describe(error)}). Copy or export it again.") from None
     return [Source(name, _as_utf8(name, content))]
 
 
@@ -154,26 +144,20 @@ def _parquet(name: str, content: bytes, max_bytes: int) -> pd.DataFrame:
     file = pq.ParquetFile(io.BytesIO(content))
     rows, columns = file.metadata.num_rows, file.metadata.num_columns
     if rows > MAX_ROWS or columns > MAX_COLUMNS or 8 * rows * columns > max_bytes:
-        raise beyond_limit(
-            name, f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {max_bytes >> 20:,} MB unpacked"
-        )
+        raise beyond_limit(name, f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {max_bytes >> 20:,} MB unpacked")
     return file.read().to_pandas()
 
 
 def _from_zip(name: str, content: bytes, limit: int) -> list[Source]:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    members = [
-        member for member in archive.infolist() if not member.is_dir() and "__MACOSX" not in member.filename
-    ]
+    members = [member for member in archive.infolist() if not member.is_dir() and "__MACOSX" not in member.filename]
     if sum(member.file_size for member in members) > limit:
         raise beyond_limit(name, f"{limit >> 20:,} MB unpacked")
     if "xl/workbook.xml" in archive.namelist():
         from irradia.reading.workbook import sheets_as_text
 
         sheets = sheets_as_text(content, MAX_COLUMNS + 1)
-        return [
-            Source(name if len(sheets) == 1 else f"{name} [{title}]", text) for title, text in sheets.items()
-        ]
+        return [Source(name if len(sheets) == 1 else f"{name} [{title}]", text) for title, text in sheets.items()]
     if len(members) != 1:
         raise IrradiaError(
             f"{name} is an archive of {len(members)} files. Unpack it, or save the table as .xlsx or CSV."

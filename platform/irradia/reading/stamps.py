@@ -40,9 +40,7 @@ def _sample(cells: pd.Series) -> list[str]:
 
 def _mostly(pattern: str, cells: pd.Series) -> bool:
     sample = _sample(cells)
-    return bool(sample) and 2 * pc.sum(pc.match_substring_regex(pa.array(sample), pattern)).as_py() > len(
-        sample
-    )
+    return bool(sample) and 2 * pc.sum(pc.match_substring_regex(pa.array(sample), pattern)).as_py() > len(sample)
 
 
 def _holds_dates(name: str, cells: pd.Series) -> bool:
@@ -70,9 +68,7 @@ def read_stamps(table: pd.DataFrame, source: Source) -> Stamps:
     if dated:
         found = [_from_one_column(table[name], name, source) for name in dated[:3]]
         # Of several, the one that says most: with a time, and then with its zone.
-        stamps = max(
-            found, key=lambda s: (s.has_time, s.offsets is not None or zone_in(s.columns[0]) is not None)
-        )
+        stamps = max(found, key=lambda s: (s.has_time, s.offsets is not None or zone_in(s.columns[0]) is not None))
     elif "year" in parts and ("doy" in parts or "day" in parts):
         stamps = _from_parts(table, parts)
     else:
@@ -84,9 +80,7 @@ def read_stamps(table: pd.DataFrame, source: Source) -> Stamps:
         others = [name for name in columns if name not in stamps.columns and name not in dated]
         clocks = [name for name in others if _mostly(r"^(\d{4}-\d\d-\d\d )?\d\d?[:h]\d\d", table[name])]
         clocks += [
-            name
-            for name in others
-            if names.stamp_part(name) in ("time", "hour") and _mostly(r"^\d", table[name])
+            name for name in others if names.stamp_part(name) in ("time", "hour") and _mostly(r"^\d", table[name])
         ]
         if clock := chosen["time"] if chosen.get("time") in others else next(iter(clocks), None):
             _add_time(stamps, table, clock, parts)
@@ -97,9 +91,7 @@ def zone_in(name: str) -> str | None:
     """The zone that a column's name states, as in `time (UTC+2)` or `MST`."""
     if offset := re.search(r"(?:utc|gmt) ?([-+] ?\d\d?(?::?\d\d)?)", name.lower()):
         return offset[1].replace(" ", "")
-    hours = next(
-        (dates.ZONES[word] for word in names.words(name).split() if word in dates.ZONES and word != "z"), None
-    )
+    hours = next((dates.ZONES[word] for word in names.words(name).split() if word in dates.ZONES and word != "z"), None)
     return None if hours is None else f"{hours:+d}"
 
 
@@ -117,13 +109,9 @@ def _from_one_column(cells: pd.Series, name: str, source: Source) -> Stamps:
         if np.nanmedian(number) < 1e5:
             wall = np.rint((number - _EXCEL_1970) * 1440) * 60
             return Stamps(wall, None, [name], has_time=bool(np.nansum(wall % _DAY)))
-        return Stamps(
-            np.rint(number / (1000 if np.nanmedian(number) > 1e11 else 1)), np.zeros(len(number)), [name]
-        )
+        return Stamps(np.rint(number / (1000 if np.nanmedian(number) > 1e11 else 1)), np.zeros(len(number)), [name])
     (date_codes, date_texts), (time_codes, time_texts) = (pd.factorize(part) for part in _split(text))
-    named = next(
-        (order for order, pattern in _ORDERS_IN_NAMES.items() if re.search(pattern, name.lower())), None
-    )
+    named = next((order for order, pattern in _ORDERS_IN_NAMES.items() if re.search(pattern, name.lower())), None)
     days, order = dates.parse_dates(list(date_texts), source.date_order or named, source.name)
     seconds, offsets = np.array([dates.parse_clock(text) for text in time_texts]).T
     stamps = Stamps(days[date_codes] * _DAY + seconds[time_codes], None, [name], bool(np.nansum(seconds)))
@@ -136,11 +124,7 @@ def _from_one_column(cells: pd.Series, name: str, source: Source) -> Stamps:
 
 def _split(text: pd.Series) -> tuple[pd.Series, pd.Series]:
     strings = pa.chunked_array(pa.array(text))
-    if (
-        len(text) > 50_000
-        and pc.all(pc.match_like(strings, "____-__-_____:__%")).as_py()
-        and "/" not in text.iloc[0]
-    ):
+    if len(text) > 50_000 and pc.all(pc.match_like(strings, "____-__-_____:__%")).as_py() and "/" not in text.iloc[0]:
         return text.str.slice(0, 10), text.str.slice(11)  # several times as fast as the pattern
     parts = pc.extract_regex(strings, dates.DATE_THEN_TIME)
     date, time = (pc.struct_field(parts, name).to_pandas().fillna("") for name in ("date", "time"))
@@ -181,7 +165,6 @@ def _add_time(stamps: Stamps, table: pd.DataFrame, clock: str, parts: dict[str |
         for part, length in (("minute", 60), ("second", 1)):
             if part in parts:
                 stamps.wall = (
-                    stamps.wall
-                    + pd.to_numeric(table[parts[part]], errors="coerce").to_numpy(dtype=float) * length
+                    stamps.wall + pd.to_numeric(table[parts[part]], errors="coerce").to_numpy(dtype=float) * length
                 )
                 stamps.columns.append(parts[part])

@@ -62,16 +62,9 @@ class Daylight:
         home = self.site.longitude / 15
 
         def oddness(clock: Clock) -> float:
-            distance = (
-                0.8
-                if clock.offset == 0
-                else min(abs(clock.offset - home), abs(clock.offset - home - 0.5) + 0.1)
-            )
+            distance = 0.8 if clock.offset == 0 else min(abs(clock.offset - home), abs(clock.offset - home - 0.5) + 0.1)
             return (
-                distance
-                + 1.5 * (clock.label == "middle")
-                + (clock.offset % 1 != 0)
-                + 0.01 * (clock.label == "start")
+                distance + 1.5 * (clock.label == "middle") + (clock.offset % 1 != 0) + 0.01 * (clock.label == "start")
             )
 
         clocks = [Clock(offset, label) for offset in offsets for label in labels]
@@ -90,12 +83,7 @@ def infer_clock(light: Daylight, seconds: np.ndarray, zone_known: bool, label: s
     evidence = light.evidence(seconds)
     _stop_at_large_jumps(light, evidence, evidence.stretches())
     offsets, labels = [0.0] if zone_known else _OFFSETS, [label] if label else ["start", "end", "middle"]
-    allowed = [
-        Clock(o, name)
-        for o in offsets
-        for name in labels
-        if evidence.allows(-Clock(o, name).lead(light.step))
-    ]
+    allowed = [Clock(o, name) for o in offsets for name in labels if evidence.allows(-Clock(o, name).lead(light.step))]
     best = light.likely_clocks(-evidence.best, offsets, labels)[0]
     if not allowed:
         return best  # `check_clock` then says what is wrong with it
@@ -161,18 +149,20 @@ def _lateness(shift: float) -> str:
 def _stop_at_large_jumps(light: Daylight, evidence: witness.Evidence, stretches: list[slice]) -> None:
     parts = [evidence.on(days) for days in stretches]
     main = max(parts, key=lambda part: len(part.days))
-    others = [
-        part for part in parts if not part.allows(main.best) and witness.apart(part.best, main.best) > 1500
-    ]
+    others = [part for part in parts if not part.allows(main.best) and witness.apart(part.best, main.best) > 1500]
     if sum(len(part.days) for part in others) > _MOST_FAULTY_SHARE * len(evidence.days):
         other = max(others, key=lambda part: len(part.days))
         size = float(witness.apart(other.best, main.best))
         first, last = dates_of(other.days[[0, -1]])
         remedy = "Correct the stamps, or split the file there and read each part with its own --tz."
         if 2700 < size < 4500:
-            remedy = "If that is daylight saving, give the zone's name, as in --tz Europe/Madrid; if the logger kept standard time, give its offset."
+            remedy = (
+                "If that is daylight saving, give the zone's name, as in --tz Europe/Madrid; "
+                "if the logger kept standard time, give its offset."
+            )
         raise SunDisagrees(
-            f"{light.name}: the clock jumps by {hours_and_minutes(size)} for the days from about {first} to {last}. {remedy} {OVERRULE}"
+            f"{light.name}: the clock jumps by {hours_and_minutes(size)} for the days from about {first} to {last}. "
+            f"{remedy} {OVERRULE}"
         )
 
 
@@ -192,9 +182,7 @@ def _wrong_clock(light: Daylight, middles: np.ndarray, evidence: witness.Evidenc
     return f"{light.name}: {_lateness(evidence.best)}. Try {', or '.join(remedies)}. {OVERRULE}"
 
 
-def check_unit(
-    name: str, seconds: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, unit: str
-) -> None:
+def check_unit(name: str, seconds: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, unit: str) -> None:
     """Stop if GHI, or daily radiation, is far from what the sun delivers. `values` were converted from `unit`."""
     daily = step.total_seconds() >= DAY_SECONDS
 
@@ -216,9 +204,7 @@ def check_unit(
         for u in [*units.POWER, *units.ENERGY, unit]
     }
     misses = {
-        u: abs(np.log(bright * size[u] / size[unit] / 0.75))
-        for u in size
-        if u not in (unit, "Btu/ft2", "mW/cm2")
+        u: abs(np.log(bright * size[u] / size[unit] / 0.75)) for u in size if u not in (unit, "Btu/ft2", "mW/cm2")
     }
     likely = [
         u
@@ -229,6 +215,7 @@ def check_unit(
     if bright > 1 and misfit(-site.latitude) is None:
         remedies.append(f"--lat {-site.latitude:g} (south is negative)")
     raise SunDisagrees(
-        f"{name}: read as {unit}, bright days reach {100 * bright:.3g}% of the radiation above the atmosphere, where about 75% is "
+        f"{name}: read as {unit}, bright days reach {100 * bright:.3g}% of the radiation above the atmosphere, "
+        "where about 75% is "
         f"usual. Try {', or '.join(remedies) or 'another --column or --unit'}. {OVERRULE}"
     )

@@ -15,6 +15,8 @@ from irradia.record import DAY, format_offset
 from irradia_schemas import Site
 
 OFFSET_COLUMN = "utc offset (s)"  # where the stamps' own offsets differ from row to row
+# A number, a point of the compass, and minutes of arc, with which it is not taken.
+_DEGREES = r"([-+]?\d+(?:\.\d+|,\d{2,}(?![.\d]))?)\s*°?\s*([NSEW]\b)?(\s*\d+\s*')?"
 _COORDINATES = {
     "latitude": r"lat(?:itude?)?|breite",
     "longitude": r"lon(?:g|gitude?)?",
@@ -35,9 +37,7 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
     good = np.isfinite(stamps.wall)
     warnings = layout.warnings + _skipped_rows(layout, stamps, source)
     table = layout.cells.drop(columns=stamps.columns)
-    table = (table if good.all() else table[good]).set_axis(
-        pd.DatetimeIndex(stamps.wall[good].astype("datetime64[s]"))
-    )
+    table = (table if good.all() else table[good]).set_axis(pd.DatetimeIndex(stamps.wall[good].astype("datetime64[s]")))
     raw = RawTable(
         table=table,
         site=_site(layout),
@@ -54,9 +54,7 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
         raw.label = "end"
     elif re.search(r"\b(start|begin|beginning|beginn|inicio|debut)\b", heading):
         raw.label = "start"
-    if not stamps.has_time and (
-        len(table) > 1 or not any(":" in str(c) for c in layout.cells[stamps.columns].iloc[0])
-    ):
+    if not stamps.has_time and (len(table) > 1 or not any(":" in str(c) for c in layout.cells[stamps.columns].iloc[0])):
         raw.step = DAY
     return raw
 
@@ -66,21 +64,14 @@ def _frame_layout(frame: pd.DataFrame) -> Layout:
         frame = frame.to_timestamp()
     if not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
-    cells = frame.set_axis(unique([str(name).strip() for name in frame.columns]), axis=1).reset_index(
-        drop=True
-    )
+    cells = frame.set_axis(unique([str(name).strip() for name in frame.columns]), axis=1).reset_index(drop=True)
     return Layout(cells, np.arange(len(frame)) + 1, {}, "", [])
 
 
 def _skipped_rows(layout: Layout, stamps: Stamps, source: Source) -> list[str]:
     """Empty rows, repeated headers and footers are passed over. A row of data without its stamp is an error."""
     bad = np.flatnonzero(np.isnan(stamps.wall))
-    bad = bad[
-        layout.cells.iloc[bad]
-        .astype("str")
-        .apply(lambda cells: cells.str.contains(r"\d", na=False))
-        .any(axis=1)
-    ]
+    bad = bad[layout.cells.iloc[bad].astype("str").apply(lambda cells: cells.str.contains(r"\d", na=False)).any(axis=1)]
     last_good = np.flatnonzero(np.isfinite(stamps.wall)).max(initial=-1)
     skipped = []
     for row in bad:
@@ -122,7 +113,7 @@ def _site(layout: Layout) -> Site | None:
     """Coordinates written above the header, or in columns that hold one value."""
     found: dict[str, float] = {}
     for key, word in _COORDINATES.items():
-        written = rf"\b(?:{word})\b(?: ?\([^)]*\))?[\s:=,;\"]+([-+]?\d+(?:\.\d+|,\d{{2,}}(?![.\d]))?)\s*°?\s*([NSEW]\b)?(\s*\d+\s*')?"
+        written = rf"\b(?:{word})\b(?: ?\([^)]*\))?[\s:=,;\"]+{_DEGREES}"
         if (match := re.search(written, layout.title, re.IGNORECASE)) and not match[3]:
             value = float(match[1].replace(",", "."))
             found[key] = -abs(value) if (match[2] or "").upper() in ("S", "W") else value

@@ -26,11 +26,23 @@ _FACTORS = {
 }
 _ZERO = {"K": 273.15, "F": 32.0}
 _SYNONYMS = {
-    "C": "degc degreesc degreec celsius oc gradc degreescelsius degreecelsius", "K": "kelvin", "F": "degf fahrenheit degreesf",
-    "%": "pct percent", "m/s": "ms meterssecond metressecond mps msec", "km/h": "kph kmhr", "kn": "kt kts knots",
-    "degrees": "deg degree grad", "hPa": "mbar mb millibar millibars", "h": "hr hrs hours hour std horas heures", "min": "minutes",
-    "s": "sec seconds", "W/m2": "wattm2 wattsm2 wsqm wm wattsmeter2", "Wh/m2": "whrm2", "kWh/m2": "kwhrm2", "cal/cm2": "ly langley langleys",
-}  # fmt: skip
+    "C": "degc degreesc degreec celsius oc gradc degreescelsius degreecelsius",
+    "K": "kelvin",
+    "F": "degf fahrenheit degreesf",
+    "%": "pct percent",
+    "m/s": "ms meterssecond metressecond mps msec",
+    "km/h": "kph kmhr",
+    "kn": "kt kts knots",
+    "degrees": "deg degree grad",
+    "hPa": "mbar mb millibar millibars",
+    "h": "hr hrs hours hour std horas heures",
+    "min": "minutes",
+    "s": "sec seconds",
+    "W/m2": "wattm2 wattsm2 wsqm wm wattsmeter2",
+    "Wh/m2": "whrm2",
+    "kWh/m2": "kwhrm2",
+    "cal/cm2": "ly langley langleys",
+}
 
 
 def _key(text: str) -> str:
@@ -94,11 +106,7 @@ def convert(values: np.ndarray, quantity: str, unit: str, step_seconds: float, w
             f"or give --unit {quantity}=UNIT with one of: {', '.join(factors)}."
         )
     scale = multiplier * factors[name]
-    return (
-        values
-        if scale == 1 and name not in _ZERO
-        else (values * multiplier - _ZERO.get(name, 0)) * factors[name]
-    )
+    return values if scale == 1 and name not in _ZERO else (values * multiplier - _ZERO.get(name, 0)) * factors[name]
 
 
 def evident(values: np.ndarray, quantity: str) -> str | None:

@@ -117,7 +117,8 @@ def blank_impossible(values: Values, name: str) -> None:
         impossible = (column < limits.low) | (column > limits.high)
         if count := int(impossible.sum()):
             problem = (
-                f"{name}: {count:,} values of '{values.origins[quantity]}' are outside {limits.low:g} to {limits.high:g} "
+                f"{name}: {count:,} values of '{values.origins[quantity]}' are outside {limits.low:g} to "
+                f"{limits.high:g} "
                 f"{limits.unit}, such as {column[impossible][0]:g}"
             )
             if count > 0.2 * np.isfinite(column).sum() and count > 5:

@@ -25,7 +25,8 @@ from irradia.serving.holder import Holder
 from irradia.serving.page import Page
 
 _NO_OUTSIDE_ASSETS = {
-    "Content-Security-Policy": "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
+    "Content-Security-Policy": "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+    "form-action 'self'; frame-ancestors 'none'"
 }
 
 
@@ -41,9 +42,9 @@ def serve(
     try:
         with bound(port) as listener:
             on_ready(f"http://{HOST}:{listener.getsockname()[1]}")
-            uvicorn.Server(
-                uvicorn.Config(_application(holder), log_level="warning", server_header=False)
-            ).run([listener])
+            uvicorn.Server(uvicorn.Config(_application(holder), log_level="warning", server_header=False)).run(
+                [listener]
+            )
     finally:
         holder.stopped.set()
 
@@ -64,9 +65,7 @@ def _application(holder: Holder) -> Starlette:
         return Response(json.dumps(content), media_type="application/json")
 
     async def invocations(request: Request) -> Response:
-        return await run_in_threadpool(
-            invoke, await limited_body(request), request.headers.get("content-type", "")
-        )
+        return await run_in_threadpool(invoke, await limited_body(request), request.headers.get("content-type", ""))
 
     def fill_in(fields: dict[str, str], upload: tuple[str, bytes] | None) -> Response:
         with holder.working:
@@ -86,9 +85,7 @@ def _application(holder: Holder) -> Starlette:
 
         async with Request(request.scope, replay).form(max_files=1, max_fields=30) as form:
             file = form.get("file")
-            upload = (
-                (file.filename, await file.read()) if isinstance(file, UploadFile) and file.filename else None
-            )
+            upload = (file.filename, await file.read()) if isinstance(file, UploadFile) and file.filename else None
             return await run_in_threadpool(
                 fill_in, {key: value for key, value in form.items() if isinstance(value, str)}, upload
             )
@@ -115,9 +112,7 @@ def _application(holder: Holder) -> Starlette:
         ],
         # A page elsewhere can point a name of its own at this machine; its requests then carry that name.
         middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=[HOST, "localhost"], www_redirect=False)],
-        exception_handlers=dict.fromkeys(
-            (IrradiaError, HTTPException, ClientDisconnect, Exception), _refusal
-        ),
+        exception_handlers=dict.fromkeys((IrradiaError, HTTPException, ClientDisconnect, Exception), _refusal),
     )
 
 

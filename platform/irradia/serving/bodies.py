@@ -18,9 +18,7 @@ _FORMS = ("dataframe_split", "dataframe_records", "instances", "inputs")
 
 
 async def limited_body(request: Request) -> bytes:
-    too_large = HTTPException(
-        413, f"The body is over {MAX_BODY >> 20} MB. Send it in parts, or use `irradia predict`."
-    )
+    too_large = HTTPException(413, f"The body is over {MAX_BODY >> 20} MB. Send it in parts, or use `irradia predict`.")
     stated = request.headers.get("content-length", "0")
     if stated.isdigit() and int(stated) > MAX_BODY:
         raise too_large
@@ -40,9 +38,7 @@ def parse_body(body: bytes, content_type: str) -> pd.DataFrame:
         text = body.decode("utf-8-sig")
         names, rows = _from_csv(text) if kind == "text/csv" else _from_json(json.loads(text))
         if len(rows) > MAX_ROWS or len(names) > _MOST_COLUMNS or len(rows) * len(names) > 20 * MAX_ROWS:
-            raise HTTPException(
-                413, f"The request is beyond {MAX_ROWS:,} rows of 20 columns. Send it in parts."
-            )
+            raise HTTPException(413, f"The request is beyond {MAX_ROWS:,} rows of 20 columns. Send it in parts.")
         if any(isinstance(row, list) and len(row) != len(names) for row in rows):
             raise IrradiaError(f"Every row needs {len(names)} values, one for each column.")
         return pd.DataFrame(rows, columns=names, dtype=object)
@@ -64,9 +60,7 @@ def _from_json(content: Any) -> tuple[list[str], list[Any]]:
     if len(forms) != 1:
         raise IrradiaError(f"Send a JSON object with one of: {', '.join(_FORMS)}.")
     if content.get("params"):
-        raise IrradiaError(
-            "The model takes no params. Send coordinates as the columns 'latitude' and 'longitude'."
-        )
+        raise IrradiaError("The model takes no params. Send coordinates as the columns 'latitude' and 'longitude'.")
     table = content[forms[0]]
     if forms[0] == "dataframe_split":
         return list(table["columns"]), [list(row) for row in table["data"]]

@@ -45,6 +45,4 @@ class Holder:
             except Exception as error:
                 if describe(error) != last_problem:
                     last_problem = describe(error)
-                    logging.getLogger(__name__).warning(
-                        "Still serving %s: %s", self.current.name, last_problem
-                    )
+                    logging.getLogger(__name__).warning("Still serving %s: %s", self.current.name, last_problem)

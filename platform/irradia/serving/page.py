@@ -34,31 +34,21 @@ class Page:
         result: dict[str, Any] | None = None,
     ) -> str:
         site = loaded.predictor.site
-        place = (
-            {"lat": site.latitude, "lon": site.longitude}
-            if site and loaded.predictor.task.typed_inputs
-            else {}
-        )
+        place = {"lat": site.latitude, "lon": site.longitude} if site and loaded.predictor.task.typed_inputs else {}
         values = {
             "model": loaded.name,
             "task": loaded.predictor.task,
             "site": site,
             "form": place | dict(form),
         }
-        return PAGES.get_template("serve.html").render(
-            version=__version__, error=error, result=result, **values
-        )
+        return PAGES.get_template("serve.html").render(version=__version__, error=error, result=result, **values)
 
     def answer(self, loaded: Loaded, form: Mapping[str, str], upload: tuple[str, bytes] | None) -> str:
         predictor = loaded.predictor
         options: dict[str, Any] = {name: _number(form, name) for name in ("lat", "lon", "altitude")}
         options |= {name: form.get(name, "").strip() or None for name in ("tz", "label", "unit", "average")}
         if predictor.task.typed_inputs:
-            row = {
-                name: value
-                for name in predictor.task.typed_inputs
-                if (value := _number(form, name)) is not None
-            }
+            row = {name: value for name in predictor.task.typed_inputs if (value := _number(form, name)) is not None}
             sources = [Source("the form", frame=pd.DataFrame([{"time": form.get("time", "")} | row]))]
             clock = form.get("clock", "UTC")
             if clock == "local" and not options["tz"]:
@@ -79,18 +69,14 @@ class Page:
             raise IrradiaError("Give the latitude and the longitude.")
         try:
             record = predictor.accept(
-                read_sources(
-                    sources, ReadOptions(**options, trust_clock="trust_clock" in form), predictor.expected
-                )
+                read_sources(sources, ReadOptions(**options, trust_clock="trust_clock" in form), predictor.expected)
             )
         except IrradiaError as error:
             raise IrradiaError(
                 f"{error} (The options are the fields of this form.)" if "--" in str(error) else str(error)
             ) from None
         table, summary = predictor.predict(record)
-        told = [
-            warning for warning in record.warnings if len(table) > 1 or "too little sunshine" not in warning
-        ]
+        told = [warning for warning in record.warnings if len(table) > 1 or "too little sunshine" not in warning]
         result = {
             "rows": len(table),
             "summary": summary,

@@ -38,9 +38,7 @@ def declination_and_equation_of_time(seconds: np.ndarray) -> tuple[np.ndarray, n
     nodes = np.union1d(present, present + 1)
     if not len(nodes):
         return days, days
-    sidereal, ascension, declination = spa.solar_position(
-        nodes * DAY_SECONDS, 0, 0, 0, 0, 0, _DELTA_T, 0, sst=True
-    )
+    sidereal, ascension, declination = spa.solar_position(nodes * DAY_SECONDS, 0, 0, 0, 0, 0, _DELTA_T, 0, sst=True)
     ahead_degrees = (sidereal - ascension) % 360 - 180
     return np.interp(days, nodes, np.radians(declination)), np.interp(days, nodes, ahead_degrees * 240)
 

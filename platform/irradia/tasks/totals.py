@@ -11,7 +11,7 @@ from irradia.sun.position import DAY_SECONDS, track_sun
 from irradia.sun.seasons import day_of_year, months_of
 
 LEAST_COVERAGE = 0.8
-_DAYS_IN_MONTH = np.array(calendar.mdays[1:])
+_DAYS_IN_MONTH = np.array([calendar.monthrange(2001, month)[1] for month in range(1, 13)])
 
 
 def monthly_totals(record: Record, energy: np.ndarray) -> pd.DataFrame:
@@ -28,17 +28,13 @@ def monthly_totals(record: Record, energy: np.ndarray) -> pd.DataFrame:
     )
     rows = {}
     for month in np.unique(months_of(present_days)):
-        first, last = (
-            np.array([month, month + 1]).astype("datetime64[M]").astype("datetime64[s]").astype(float) - ahead
-        )
+        first, last = np.array([month, month + 1]).astype("datetime64[M]").astype("datetime64[s]").astype(float) - ahead
         inside = slice(*np.searchsorted(seconds, [first, last]))
         stamps, values = seconds[inside], energy[inside]
         origin = stamps[0] - (stamps[0] - first) // step * step
         lattice = np.arange(origin, last, step)
         known = np.zeros(len(lattice), dtype=bool)
-        known[
-            np.minimum(np.rint((stamps[np.isfinite(values)] - origin) / step).astype(int), len(known) - 1)
-        ] = True
+        known[np.minimum(np.rint((stamps[np.isfinite(values)] - origin) / step).astype(int), len(known) - 1)] = True
         coverage = 1.0
         if not known.all() and (weight := _sun_weight(record, lattice)).sum() > 0:
             coverage = 1 - weight[~known].sum() / weight.sum()

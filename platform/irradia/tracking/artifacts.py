@@ -11,9 +11,7 @@ from irradia.tracking.location import database_of
 SCHEME = "irradia-workspace"
 
 
-def workspace_repository(
-    artifact_uri: str, tracking_uri: str | None = None, registry_uri: str | None = None
-) -> Any:
+def workspace_repository(artifact_uri: str, tracking_uri: str | None = None, registry_uri: str | None = None) -> Any:
     import mlflow
     from mlflow.store.artifact.local_artifact_repo import LocalArtifactRepository
 

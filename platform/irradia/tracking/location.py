@@ -26,9 +26,7 @@ class Location:
 def locate(workspace: PathLike | None) -> Location:
     """`workspace` if given; else MLFLOW_TRACKING_URI, IRRADIA_WORKSPACE or ./irradia-workspace."""
     uri = os.environ.get("MLFLOW_TRACKING_URI", "") if workspace is None else ""
-    folder = (
-        Path(workspace or os.environ.get("IRRADIA_WORKSPACE") or "irradia-workspace").expanduser().resolve()
-    )
+    folder = Path(workspace or os.environ.get("IRRADIA_WORKSPACE") or "irradia-workspace").expanduser().resolve()
     if uri and database_of(uri) is None:
         return Location(folder, None, uri)
     database = database_of(uri) or folder / "mlflow.db"

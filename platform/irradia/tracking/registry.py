@@ -92,9 +92,7 @@ class Registry:
 
     def load(self, version: Version) -> Predictor:
         if "task" not in version.facts:
-            raise IrradiaError(
-                f"{version} was not registered by Irradia. Load it with mlflow.pyfunc.load_model."
-            )
+            raise IrradiaError(f"{version} was not registered by Irradia. Load it with mlflow.pyfunc.load_model.")
         with tempfile.TemporaryDirectory() as folder:
             try:
                 source = self._client.get_model_version_download_uri(version.name, str(version.number))
@@ -104,7 +102,8 @@ class Registry:
                 )
             except (MlflowException, FileNotFoundError) as error:
                 raise IrradiaError(
-                    f"The files of {version} cannot be found. Restore the workspace's artifacts folder, roll back, or run compare again."
+                    f"The files of {version} cannot be found. Restore the workspace's artifacts folder, roll back, "
+                    "or run compare again."
                 ) from error
             try:
                 return archive.load(Path(path), installed())
@@ -152,9 +151,7 @@ class Registry:
         model, existing = self._registered(name), {version.number: version for version in self.versions(name)}
         former = [n for n in _history(model) if n in existing and str(n) != str(model.aliases.get(CHAMPION))]
         if not former:
-            raise IrradiaError(
-                f"'{name}' has had no other champion. Use `irradia registry promote {name}/VERSION`."
-            )
+            raise IrradiaError(f"'{name}' has had no other champion. Use `irradia registry promote {name}/VERSION`.")
         return existing[former[-1]]
 
     def roll_back_to(self, version: Version) -> None:
@@ -177,11 +174,7 @@ def _history(model: Any) -> list[int]:
 
 
 def _version(found: ModelVersion, aliases: dict[str, Any]) -> Version:
-    facts = {
-        key: json.loads(text) if text.startswith("{") else text
-        for key in FACTS
-        if (text := found.tags.get(key))
-    }
+    facts = {key: json.loads(text) if text.startswith("{") else text for key in FACTS if (text := found.tags.get(key))}
     own = tuple(alias for alias, number in aliases.items() if str(number) == str(found.version))
     created = f"{datetime.fromtimestamp(found.creation_timestamp / 1000, UTC):%Y-%m-%d %H:%M}"
-    return Version(found.name, int(found.version), own, created, found.run_id, facts)
+    return Version(found.name, int(found.version), own, created, found.run_id or "", facts)

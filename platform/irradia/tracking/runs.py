@@ -33,9 +33,7 @@ def new_study_id() -> str:
 class StationRuns:
     """Started before any fitting, so that a store that cannot be written costs no work."""
 
-    def __init__(
-        self, workspace: Workspace, experiment: str, study: str, owner: str, dataset: Dataset
-    ) -> None:
+    def __init__(self, workspace: Workspace, experiment: str, study: str, owner: str, dataset: Dataset) -> None:
         self._client = workspace.client
         experiment_id, self.ids = workspace.experiment(experiment), {}
         common = {
@@ -60,30 +58,21 @@ class StationRuns:
                 self._client.set_terminated(self.ids[label], "FAILED")
                 continue
             scores = {
-                re.sub(r"[^\w.\- /]", "_", k): v
-                for k, v in row.items()
-                if isinstance(v, float) and math.isfinite(v)
+                re.sub(r"[^\w.\- /]", "_", k): v for k, v in row.items() if isinstance(v, float) and math.isfinite(v)
             }
-            tags = {f"version.{name}": version for name, version in library_versions().items()} | {
-                "note": row["note"]
-            }
+            tags = {f"version.{name}": version for name, version in library_versions().items()} | {"note": row["note"]}
             self._client.log_batch(
                 self.ids[label],
                 [Metric(name, value, now, 0) for name, value in (scores | {"rank": rank}).items()],
-                [
-                    Param(name, str(value)[:500])
-                    for name, value in _parameters(outcome, candidates[label]).items()
-                ],
+                [Param(name, str(value)[:500]) for name, value in _parameters(outcome, candidates[label]).items()],
                 [RunTag(name, value) for name, value in tags.items() if value],
             )
             self._log_predictions(outcome, label)
             self._client.set_terminated(self.ids[label])
 
     def _log_predictions(self, outcome: Outcome, label: str) -> None:
-        held_out = outcome.dataset.held_out(outcome.predicted[label])
-        table = pd.concat([held_out.predicted, held_out.truth.add_prefix("measured_")], axis=1).astype(
-            "float32"
-        )
+        held_out = outcome.held_out(label)
+        table = pd.concat([held_out.predicted, held_out.truth.add_prefix("measured_")], axis=1).astype("float32")
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "held_out.parquet")
             table.assign(scored=held_out.scored).to_parquet(path, use_dictionary=False)
@@ -114,9 +103,7 @@ def _parameters(outcome: Outcome, candidate: Candidate) -> Mapping[str, Any]:
 
 
 def list_runs(workspace: Workspace, study: str | None, limit: int) -> pd.DataFrame:
-    names = {
-        experiment.experiment_id: experiment.name for experiment in workspace.client.search_experiments()
-    }
+    names = {experiment.experiment_id: experiment.name for experiment in workspace.client.search_experiments()}
     wanted = f"= '{re.sub(r'[^0-9a-z-]', '', study)}'" if study else "LIKE '%'"
     rows = [
         {

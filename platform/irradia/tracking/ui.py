@@ -74,15 +74,11 @@ def ui(
         (location.folder / "artifacts").as_uri(),
     ]
     with tempfile.TemporaryFile("w+") as log:
-        server = subprocess.Popen(
-            command, env=os.environ | _LIGHT, stdout=log, stderr=log, start_new_session=True
-        )
+        server = subprocess.Popen(command, env=os.environ | _LIGHT, stdout=log, stderr=log, start_new_session=True)
         try:
             if not _came_up(server, port):
                 log.seek(0)
-                raise IrradiaError(
-                    f"MLflow's server did not start. Its last words: {log.read().strip()[-400:]}"
-                )
+                raise IrradiaError(f"MLflow's server did not start. Its last words: {log.read().strip()[-400:]}")
             on_ready(f"http://{HOST}:{port}{page}")
             server.wait()
         finally:

@@ -126,9 +126,7 @@ def opened(workspace: PathLike | None, *, create: bool = False) -> Iterator[Work
     except BrokenPipeError:
         raise
     except (OSError, sqlite3.Error, SQLAlchemyError, MlflowException) as error:
-        raise IrradiaError(
-            f"Cannot use the workspace at {location.shown}: {_cause_and_remedy(error)}"
-        ) from error
+        raise IrradiaError(f"Cannot use the workspace at {location.shown}: {_cause_and_remedy(error)}") from error
 
 
 def _cause_and_remedy(error: Exception) -> str:
@@ -166,7 +164,8 @@ def _check_server(location: Location) -> None:
             pass  # MLflow has certificate settings of its own
         except requests.RequestException:
             raise IrradiaError(
-                f"The MLflow server at {location.shown} does not answer. Start it, or unset MLFLOW_TRACKING_URI to work locally."
+                f"The MLflow server at {location.shown} does not answer. Start it, "
+                "or unset MLFLOW_TRACKING_URI to work locally."
             ) from None
 
 
@@ -203,9 +202,7 @@ def _keep_up(location: Location) -> None:
         except (FileNotFoundError, ValueError):
             return "0"
         if manifest["format"] > FORMAT:
-            raise IrradiaError(
-                f"The workspace at {location.folder} was written by a newer Irradia. Upgrade Irradia."
-            )
+            raise IrradiaError(f"The workspace at {location.folder} was written by a newer Irradia. Upgrade Irradia.")
         return manifest["mlflow"]
 
     if Version(written_by()) >= Version(mlflow.__version__):
@@ -227,7 +224,8 @@ def _keep_up(location: Location) -> None:
         )
         if done.returncode:
             raise IrradiaError(
-                f"MLflow {mlflow.__version__} could not migrate {location.database} ({done.stderr.strip().splitlines()[-1]}). "
+                f"MLflow {mlflow.__version__} could not migrate {location.database} "
+                f"({done.stderr.strip().splitlines()[-1]}). "
                 f"The store as it was is in {backup}; put it back, and install the MLflow that wrote it."
             )
         _write_manifest(location)

@@ -96,15 +96,13 @@ def compare(
             ranking = rank(outcome, catalogue, baseline)
             runs.finish(outcome, ranking)
             bar.stage("Refitting the winner")
-            registered, predictor, passed_over = register(
-                store, name, outcome, ranking, runs.ids, study, catalogue
-            )
+            registered, predictor, passed_over = register(store, name, outcome, ranking, runs.ids, study, catalogue)
             warn([*ranking.warnings, *passed_over])
             bar.stage("Writing the report")
             if destination is None:
                 destination = store.location.folder / "reports" / f"{name}-{study}.html"
                 destination.parent.mkdir(exist_ok=True)
-            held_out = {label: dataset.held_out(outcome.predicted[label]) for label in ranking.ranked}
+            held_out = {label: outcome.held_out(label) for label in ranking.ranked}
             comparison = Comparison(
                 winner=ranking.ranked[0],
                 reason=ranking.reason,

@@ -27,9 +27,7 @@ def entrants(
         models = [name.strip() for name in models.split(",") if name.strip()]
     if not isinstance(models, Sequence | Mapping) or hasattr(models, "fit"):
         models = [models]
-    pairs = (
-        list(models.items()) if isinstance(models, Mapping) else [(_label(model), model) for model in models]
-    )
+    pairs = list(models.items()) if isinstance(models, Mapping) else [(_label(model), model) for model in models]
     if len({label for label, _ in pairs}) < len(set(map(id, (model for _, model in pairs)))) and not all(
         isinstance(m, str) for _, m in pairs
     ):
@@ -43,9 +41,7 @@ def entrants(
             raise unknown("model in this comparison called", label, labels)
     for member in (member for candidate in candidates for member in candidate.members):
         if any(c.label == member.label and c.model is not member.model for c in candidates):
-            raise IrradiaError(
-                f"'{member.label}' is the name of a stack's member. Give your own model another."
-            )
+            raise IrradiaError(f"'{member.label}' is the name of a stack's member. Give your own model another.")
     baseline = next((model.name for model in own if model.baseline), None)
     if baseline is not None and baseline not in [candidate.label for candidate in candidates]:
         candidates.append(replace(from_catalogue(catalogue, baseline), hidden=True))
@@ -53,9 +49,7 @@ def entrants(
 
 
 def _label(model: Any) -> str:
-    return (
-        model if isinstance(model, str) else model.name if isinstance(model, Model) else type(model).__name__
-    )
+    return model if isinstance(model, str) else model.name if isinstance(model, Model) else type(model).__name__
 
 
 def _candidate(catalogue: Catalogue, task: Task, label: str, model: Any, options: Options) -> Candidate:
@@ -87,8 +81,4 @@ def _copy(estimator: Any, options: Mapping[str, Any]) -> Any:
     """Unfitted where scikit-learn can make it so: a fitted one might have seen the held-out rows."""
     from sklearn.base import clone
 
-    return (
-        clone(estimator).set_params(**options)
-        if hasattr(estimator, "get_params")
-        else copy.deepcopy(estimator)
-    )
+    return clone(estimator).set_params(**options) if hasattr(estimator, "get_params") else copy.deepcopy(estimator)

@@ -61,9 +61,7 @@ def inspect(
         from irradia.outputs.report import write_inspection
 
         write_inspection(page, record, found)
-    return Inspection(
-        record=record, coverage=found.coverage, tests=found.tests, findings=found.findings, report=page
-    )
+    return Inspection(record=record, coverage=found.coverage, tests=found.tests, findings=found.findings, report=page)
 
 
 def _page_in(folder: Path, inputs: list[Path]) -> Path | None:

@@ -25,9 +25,7 @@ def models(task: str | None = None) -> pd.DataFrame:
         for m in catalogue.models.values()
         if wanted in (None, m.task)
     ]
-    table = pd.DataFrame(
-        rows, columns=["model", "task", "ready", "default", "description", "reference", "package"]
-    )
+    table = pd.DataFrame(rows, columns=["model", "task", "ready", "default", "description", "reference", "package"])
     return table.sort_values("task", kind="stable", ignore_index=True)
 
 

@@ -44,7 +44,8 @@ def load_predictor(model: str, workspace: PathLike | None) -> tuple[Predictor, s
     if not has_store:
         ready = ", ".join(m.name for m in catalogue.models.values() if m.flexibility == "fixed")
         raise IrradiaError(
-            f"There is no model '{model}', and no workspace at {location.folder}. Give --workspace, or use a model that needs no fitting: {ready}."
+            f"There is no model '{model}', and no workspace at {location.folder}. Give --workspace, "
+            f"or use a model that needs no fitting: {ready}."
         )
     from irradia.tracking.registry import Registry
     from irradia.tracking.workspace import opened
@@ -85,9 +86,7 @@ def predict(
         output = check_destination(output, inputs)
         format = exports.format_of(output, format, year)
     if sensor_uncertainty is not None and not 0 <= sensor_uncertainty <= 50:
-        raise IrradiaError(
-            f"--sensor-uncertainty is in percent, and {sensor_uncertainty:g} is not from 0 to 50."
-        )
+        raise IrradiaError(f"--sensor-uncertainty is in percent, and {sensor_uncertainty:g} is not from 0 to 50.")
     predictor, name = load_predictor(model, workspace)
     record = predictor.accept(load(data, reading, predictor.expected))
     table, summary = predictor.predict(record, Extras(keep_measured, sensor_uncertainty, spectral_response))
@@ -95,9 +94,7 @@ def predict(
     files: list[Path] = []
     if output is not None:
         assert format is not None
-        files = exports.write(
-            table, record, Path(output), format, source=f"Irradia {name}", year=year, inputs=inputs
-        )
+        files = exports.write(table, record, Path(output), format, source=f"Irradia {name}", year=year, inputs=inputs)
     return Prediction(
         model=name,
         table=table,

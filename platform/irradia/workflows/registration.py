@@ -88,9 +88,7 @@ def _saved(outcome: Outcome, candidate: Candidate, folder: Path, catalogue: Cata
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         fitted = refit(outcome, candidate)
-    calibration = task.calibrate(
-        dataset.held_out(outcome.predicted[candidate.label]), dataset.frame, candidate.model.flexibility
-    )
+    calibration = outcome.calibration(candidate)
     record, days = dataset.record, np.unique(dataset.days).tolist()
     predictor = Predictor(
         task,
@@ -105,9 +103,7 @@ def _saved(outcome: Outcome, candidate: Candidate, folder: Path, catalogue: Cata
     )
     archive.save(predictor, folder)
     sample = dataset.frame.iloc[:: len(dataset.frame) // 300 + 1]
-    before, after = (
-        p.fitted.estimate(task, sample).to_numpy() for p in (predictor, archive.load(folder, catalogue))
-    )
+    before, after = (p.fitted.estimate(task, sample).to_numpy() for p in (predictor, archive.load(folder, catalogue)))
     if not np.allclose(before, after, rtol=1e-5, atol=1e-6, equal_nan=True):
         raise IrradiaError("it predicts other values after saving and loading")
     return predictor
@@ -121,10 +117,7 @@ def _facts(outcome: Outcome, ranking: Ranking, predictor: Predictor, study: str)
     return {
         "task": dataset.protocol.task.name,
         "model": candidate.label,
-        "site": {
-            key: value if value is None else float(value)
-            for key, value in asdict(dataset.record.place).items()
-        },
+        "site": {key: value if value is None else float(value) for key, value in asdict(dataset.record.place).items()},
         "step": format_step(dataset.record.step),
         "data_hash": dataset.digest,
         "protocol": str(dataset.protocol),
@@ -175,7 +168,7 @@ def _verdict(
 def _on_unseen_days(champion: Predictor, outcome: Outcome, label: str) -> tuple[int, float, float]:
     """How many such days there are, and there the RMSE of the new model's held-out estimates and of the champion."""
     dataset, task = outcome.dataset, outcome.dataset.protocol.task
-    held_out = dataset.held_out(outcome.predicted[label])
+    held_out = outcome.held_out(label)
     theirs = champion.predict(champion.accept(dataset.record))[0].set_axis(dataset.record.table.index)
     theirs = task.conform(theirs.loc[held_out.frame.index], held_out.truth)
     tables = (held_out.truth, held_out.predicted, theirs)
@@ -186,6 +179,4 @@ def _on_unseen_days(champion: Predictor, outcome: Outcome, label: str) -> tuple[
     rows = held_out.scored & ~np.isin(days, champion.days) & np.isfinite(old).all(axis=1)
     if not rows.any():
         return 0, np.nan, np.nan
-    return len(np.unique(days[rows])), *(
-        float(np.sqrt(np.mean((values - truth)[rows] ** 2))) for values in (new, old)
-    )  # type: ignore[return-value]
+    return len(np.unique(days[rows])), *(float(np.sqrt(np.mean((values - truth)[rows] ** 2))) for values in (new, old))  # type: ignore[return-value]

@@ -18,9 +18,7 @@ def versions(name: str | None = None, *, workspace: PathLike | None = None) -> p
     """Every version of every registered model, or of one."""
     with opened(workspace) as store:
         registry = Registry(store)
-        found = [
-            version for each in ([name] if name else registry.names()) for version in registry.versions(each)
-        ]
+        found = [version for each in ([name] if name else registry.names()) for version in registry.versions(each)]
     rows = [
         _described(v)
         | {
@@ -47,11 +45,7 @@ def promote(model: str, *, workspace: PathLike | None = None) -> dict[str, Any]:
         version = registry.resolve(model if "/" in model or "@" in model else f"{model}@{CHALLENGER}")
         registry.load(version)  # a version that does not load must not take over
         if (champion := registry.champion(version.name)) and (problem := mismatch(champion, version.facts)):
-            warn(
-                [
-                    f"{version} takes over although {problem}. `irradia registry rollback {version.name}` undoes this."
-                ]
-            )
+            warn([f"{version} takes over although {problem}. `irradia registry rollback {version.name}` undoes this."])
         registry.promote(version)
         return _described(registry.resolve(version.name))
 

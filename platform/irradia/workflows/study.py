@@ -80,20 +80,22 @@ def run(
             all_runs = [StationRuns(store, plan.name, study_id, owner, dataset) for dataset in datasets]
             cache = Cache(store.location.folder / "cache")
             bar.stage("Fitting")
-            runner, boards, details, registered = Runner(datasets, executor, bar.advance, cache), [], {}, []
+            runner, boards, details, registered = (
+                Runner(datasets, executor, bar.advance, cache),
+                [],
+                dict[str, pd.DataFrame](),
+                [],
+            )
             for outcome, runs in zip(runner.run(), all_runs, strict=True):
                 dataset = outcome.dataset
                 bar.stage(f"Scoring {dataset.name}")
                 ranking = rank(outcome, catalogue, baseline)
                 runs.finish(outcome, ranking)
                 warn(ranking.warnings)
-                boards.append(
-                    ranking.table.assign(station=dataset.name, run_id=ranking.table["model"].map(runs.ids))
-                )
-                held_out = {label: dataset.held_out(outcome.predicted[label]) for label in ranking.ranked}
+                boards.append(ranking.table.assign(station=dataset.name, run_id=ranking.table["model"].map(runs.ids)))
+                held_out = {label: outcome.held_out(label) for label in ranking.ranked}
                 details |= {
-                    f"{dataset.name}: {title}": table
-                    for title, table in protocol.task.tables(held_out).items()
+                    f"{dataset.name}: {title}": table for title, table in protocol.task.tables(held_out).items()
                 }
                 if plan.register_winners:
                     entry, _, passed_over = register(
@@ -117,12 +119,8 @@ def run(
 def _entrants(plan: Study, protocol: Protocol) -> tuple[list[Candidate], str | None]:
     names = plan.models
     if names is None:
-        names = [
-            model.name for model in installed().models.values() if model.task == plan.task and model.default
-        ]
-    models = {name: name for name in names} | {
-        label: variant.model for label, variant in plan.variants.items()
-    }
+        names = [model.name for model in installed().models.values() if model.task == plan.task and model.default]
+    models = {name: name for name in names} | {label: variant.model for label, variant in plan.variants.items()}
     for table in plan.tables:
         if table.relative_to not in (None, *models):
             raise unknown("model in this study called", table.relative_to, models)
@@ -159,7 +157,4 @@ def _tables(plan: Study, leaderboard: pd.DataFrame) -> dict[str, pd.DataFrame]:
             raise IrradiaError(
                 f"{unknown('metric', table.metric, metrics)} The fits are kept: correct the table and run again."
             )
-    return {
-        table.title: across.station_by_model(leaderboard, table.metric, table.relative_to)
-        for table in plan.tables
-    }
+    return {table.title: across.station_by_model(leaderboard, table.metric, table.relative_to) for table in plan.tables}

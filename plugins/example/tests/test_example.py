@@ -20,9 +20,7 @@ def test_from_its_own_format_to_a_served_model(tmp_path):
     table = irradia.read(Path(pvlib.__file__).parent / "data" / "723170TYA.CSV").table.iloc[:700]
     readings = [{"t": time.timestamp() + 3600, "g": row.ghi, "b": row.dni} for time, row in table.iterrows()]
     file, workspace = tmp_path / "station.jsonl", tmp_path / "workspace"
-    file.write_text(
-        "\n".join(map(json.dumps, [{"logger": "example", "lat": 36.1, "lon": -79.95}, *readings]))
-    )
+    file.write_text("\n".join(map(json.dumps, [{"logger": "example", "lat": 36.1, "lon": -79.95}, *readings])))
 
     found = irradia.compare(file, models="example-polynomial,boland", name="site", workspace=workspace)
     assert found.registered.model == "example-polynomial"
@@ -45,9 +43,7 @@ def test_from_its_own_format_to_a_served_model(tmp_path):
         try:
             session.trust_env = False
             url = json.loads(server.stdout.readline())["url"]
-            reply = session.post(
-                f"{url}/invocations", table[["ghi"]].to_csv(), headers={"Content-Type": "text/csv"}
-            )
+            reply = session.post(f"{url}/invocations", table[["ghi"]].to_csv(), headers={"Content-Type": "text/csv"})
         finally:
             server.terminate()
     assert [row["dni"] for row in reply.json()["predictions"]] == pytest.approx(list(expected))

@@ -5,11 +5,7 @@ from irradia import Model, hookimpl
 CONTEXT = (
     *("kn_dirint", "kt", "kt_prime", "kc", "cos_zenith", "solar_time", "variability", "kc_bend"),
     *(f"kc_{side}_{n}" for side in ("before", "after") for n in (1, 2)),
-    *(
-        f"kc_{statistic}_{minutes}"
-        for minutes in (5, 15, 61, 181)
-        for statistic in ("mean", "max", "min", "std")
-    ),
+    *(f"kc_{statistic}_{minutes}" for minutes in (5, 15, 61, 181) for statistic in ("mean", "max", "min", "std")),
     *("kc_variability_15", "kc_variability_61", "kc_variability_421", "kc_mean_421", "kc_min_421"),
     *("kt_day", "kc_day_max", "kc_day_min", "variability_day"),
     *("kc_envelope", "kc_peak", "kc_same_time", "kc_of_envelope", "kc_of_same_time"),

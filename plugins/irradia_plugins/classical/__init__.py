@@ -31,9 +31,7 @@ def _needs_minutes(data: DataSummary) -> str | None:
 def _published(name: str, function: Callable[..., Any], features: tuple[str, ...], **more: Any) -> Model:
     errors = Path(__file__).with_name("known_errors.json")
     defaults: dict[str, Any] = {"flexibility": "fixed", "predicts": "kd", "known_errors": errors}
-    return Model(
-        name=name, task="separation", features=features, factory=partial(Formula, function), **defaults | more
-    )
+    return Model(name=name, task="separation", features=features, factory=partial(Formula, function), **defaults | more)
 
 
 def _in_pvlib(name: str, description: str, reference: str) -> Model:
@@ -98,9 +96,7 @@ def irradia_models() -> list[Model]:
             description="DISC corrected for variability",
             reference="Perez et al. 1992",
         ),
-        _published(
-            "brl", estimators.brl, _BRL, description="Logistic, with the day's clearness", reference=_RIDLEY
-        ),
+        _published("brl", estimators.brl, _BRL, description="Logistic, with the day's clearness", reference=_RIDLEY),
         _published(
             "engerer2",
             estimators.engerer2,

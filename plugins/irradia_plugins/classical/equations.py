@@ -42,9 +42,7 @@ STARKE = {
 
 
 def _by_clearness(kt: Array, dull: Array, middle: Array, clear: Array) -> Array:
-    return np.select(
-        [kt <= 0.3, kt < 0.78], [np.minimum(dull, 1), np.clip(middle, 0.1, 0.97)], np.maximum(clear, 0.1)
-    )
+    return np.select([kt <= 0.3, kt < 0.78], [np.minimum(dull, 1), np.clip(middle, 0.1, 0.97)], np.maximum(clear, 0.1))
 
 
 def reindl_clearness(kt: Array) -> Array:
@@ -55,9 +53,7 @@ def reindl_clearness(kt: Array) -> Array:
 def reindl_elevation(kt: Array, cos_zenith: Array) -> Array:
     """The same paper's form with the sun's height."""
     mu = cos_zenith
-    return _by_clearness(
-        kt, 1.020 - 0.254 * kt + 0.0123 * mu, 1.400 - 1.749 * kt + 0.177 * mu, 0.486 * kt - 0.182 * mu
-    )
+    return _by_clearness(kt, 1.020 - 0.254 * kt + 0.0123 * mu, 1.400 - 1.749 * kt + 0.177 * mu, 0.486 * kt - 0.182 * mu)
 
 
 def reindl_weather(kt: Array, cos_zenith: Array, temp_air: Array, relative_humidity: Array) -> Array:

@@ -39,9 +39,7 @@ def brl(X: pd.DataFrame, coefficients: np.ndarray | tuple[float, ...] = equation
 def engerer2(X: pd.DataFrame, coefficients: np.ndarray | tuple[float, ...] | None = None) -> np.ndarray:
     if coefficients is None:
         coefficients = equations.engerer2_coefficients(X["step_minutes"].iloc[0])
-    return equations.engerer(
-        coefficients, *columns(X, "enhancement", "kt", "solar_time", "zenith", "kt_deficit")
-    )
+    return equations.engerer(coefficients, *columns(X, "enhancement", "kt", "solar_time", "zenith", "kt_deficit"))
 
 
 def yang4(X: pd.DataFrame) -> np.ndarray:
@@ -52,12 +50,8 @@ def yang4(X: pd.DataFrame) -> np.ndarray:
 def starke(X: pd.DataFrame, climate: str) -> np.ndarray:
     if climate not in equations.STARKE:
         raise ValueError(f"climate must be one of {', '.join(equations.STARKE)}")
-    kt, time, zenith, *rest = columns(
-        X, "kt", "solar_time", "zenith", "kt_day", "persistence", "ghi_clear", "kt_hour"
-    )
-    enhanced, otherwise = (
-        equations.logistic(p, kt, time, 90 - zenith, *rest) for p in equations.STARKE[climate]
-    )
+    kt, time, zenith, *rest = columns(X, "kt", "solar_time", "zenith", "kt_day", "persistence", "ghi_clear", "kt_hour")
+    enhanced, otherwise = (equations.logistic(p, kt, time, 90 - zenith, *rest) for p in equations.STARKE[climate])
     return np.where((X["ghi"] >= 1.05 * X["ghi_clear"]) & (kt > 0.75), enhanced, otherwise)
 
 
@@ -75,9 +69,7 @@ class Refitted(StoredAsArrays):
 
         def errors(coefficients: np.ndarray) -> np.ndarray:
             # The faint pull to the published values settles coefficients that a short record leaves open.
-            return np.append(
-                weight * (self.equation(X, coefficients) - measured), 0.01 * (coefficients - self.start)
-            )
+            return np.append(weight * (self.equation(X, coefficients) - measured), 0.01 * (coefficients - self.start))
 
         self.coefficients_ = least_squares(errors, self.start, x_scale="jac", ftol=1e-5).x
         return self

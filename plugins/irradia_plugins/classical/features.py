@@ -35,9 +35,7 @@ def _dirint(f: Features) -> np.ndarray:
     def estimate(ghi: np.ndarray, zenith: np.ndarray, days: np.ndarray, neighbours: bool) -> np.ndarray:
         times = pd.DatetimeIndex(np.datetime64("2019-12-31") + np.nan_to_num(days, nan=1).astype(int))
         series = (pd.Series(values, times) for values in (ghi, zenith))
-        return pvlib.irradiance.dirint(
-            *series, times, _standard_pressure(f), use_delta_kt_prime=neighbours
-        ).to_numpy()
+        return pvlib.irradiance.dirint(*series, times, _standard_pressure(f), use_delta_kt_prime=neighbours).to_numpy()
 
     inputs = [spaced(column) for column in (f["ghi"] / f["sunlit"], f["zenith"], f["day_of_year"])]
     values = np.array(estimate(inputs[0], inputs[1], inputs[2], True)[places])
@@ -68,9 +66,7 @@ def _kt_hour(f: Features) -> np.ndarray:
 def _kd_hour(f: Features) -> np.ndarray:
     kt, clear = f["kt_hour"], f["kt_deficit"] + f["kt"]
     enhancement = np.maximum(1 - clear / np.maximum(kt, 1e-3), 0)
-    return equations.engerer(
-        equations.ENGERER2[60], enhancement, kt, f["solar_time"], f["zenith"], clear - kt
-    )
+    return equations.engerer(equations.ENGERER2[60], enhancement, kt, f["solar_time"], f["zenith"], clear - kt)
 
 
 _HOUR = timedelta(hours=1)
@@ -86,7 +82,5 @@ FEATURES = [
     Feature(name="kt_deficit", compute=_kt_deficit, description="That clear sky's kt, less kt"),
     Feature(name="enhancement", compute=_enhancement, description="Share of GHI above that clear sky"),
     Feature(name="kt_hour", compute=_kt_hour, reach=_HOUR, description="Mean kt of the surrounding hour"),
-    Feature(
-        name="kd_hour", compute=_kd_hour, reach=_HOUR, description="Engerer2's kd for the surrounding hour"
-    ),
+    Feature(name="kd_hour", compute=_kd_hour, reach=_HOUR, description="Engerer2's kd for the surrounding hour"),
 ]

@@ -27,13 +27,14 @@ _FAO = "Allen et al. 1998 (FAO-56)"
 
 
 def _daily(name: str, features: tuple[str, ...], factory: Any, description: str, **more: Any) -> Model:
+    more.setdefault("predicts", "kt_daily")
     return Model(
         name=name,
         task="daily",
         features=features,
         factory=factory,
         description=description,
-        **{"predicts": "kt_daily"} | more,
+        **more,
     )
 
 

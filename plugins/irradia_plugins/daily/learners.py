@@ -12,9 +12,7 @@ _SENSORS = ("sunshine", "temp", "relative_humidity", "wind_speed", "pressure")
 _OUTAGE_WEIGHT = 0.15
 
 
-def with_outages(
-    X: pd.DataFrame, y: pd.Series, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def with_outages(X: pd.DataFrame, y: pd.Series, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows, and a copy of them in which sensors fail at random, so that a model learns to do without.
 
     Also their targets and weights: an error in clearness counts as much as the day has radiation.
@@ -80,25 +78,18 @@ class Networks(StoredAsArrays):
         def gradient(outputs: np.ndarray, rows: np.ndarray) -> np.ndarray:
             return (outputs - scaled[rows, None]) * weight[rows, None]
 
-        settings = {
-            "steps": int(np.clip(len(X), 300, 3000)),
-            "rate": 5e-3,
-            "decay": float(np.clip(1500 / len(X), 0.2, 3)),
-        }
+        steps, decay = int(np.clip(len(X), 300, 3000)), float(np.clip(1500 / len(X), 0.2, 3))
+        starts = (network.initial_layers(self.sizes_.tolist(), rng) for _ in range(self.networks))
         trained = [
-            network.train(
-                network.initial_layers(self.sizes_.tolist(), rng), inputs, gradient, rng=rng, **settings
-            )
-            for _ in range(self.networks)
-        ]  # type: ignore[arg-type]
+            network.train(start, inputs, gradient, steps=steps, rate=5e-3, rng=rng, decay=decay) for start in starts
+        ]
         self.weights_ = np.array([network.packed(layers) for layers in trained])
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
         inputs = self._inputs(_values(X))
         outputs = [
-            network.forward(network.unpacked(vector, self.sizes_.tolist()), inputs)[:, 0]
-            for vector in self.weights_
+            network.forward(network.unpacked(vector, self.sizes_.tolist()), inputs)[:, 0] for vector in self.weights_
         ]
         return np.mean(outputs, axis=0) / 5 + self.level_
 

@@ -53,9 +53,7 @@ class RBFNetwork(RegressorMixin, BaseEstimator):
             scaled = 2 * (X.to_numpy()[:, network["columns"]] - network["low"]) / network["span"] - 1
             # Wide Gaussians cancel each other inside the training range only.
             estimate = (
-                _basis(
-                    cdist(np.clip(scaled, -1, 1), network["centres"], "sqeuclidean"), float(network["width"])
-                )
+                _basis(cdist(np.clip(scaled, -1, 1), network["centres"], "sqeuclidean"), float(network["width"]))
                 @ network["weights"]
             )
             predictions = np.where(np.isnan(predictions), estimate, predictions)
@@ -91,9 +89,7 @@ class RBFNetwork(RegressorMixin, BaseEstimator):
         return {f"{part}_{n}": network[part] for n, network in enumerate(self.networks_) for part in _PARTS}
 
     def import_arrays(self, arrays: Mapping[str, np.ndarray]) -> None:
-        self.networks_ = [
-            {part: arrays[f"{part}_{n}"] for part in _PARTS} for n in range(len(arrays) // len(_PARTS))
-        ]
+        self.networks_ = [{part: arrays[f"{part}_{n}"] for part in _PARTS} for n in range(len(arrays) // len(_PARTS))]
 
 
 def _basis(squared_distances: np.ndarray, width: float) -> np.ndarray:

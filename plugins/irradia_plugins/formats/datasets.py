@@ -55,9 +55,7 @@ def _tmy3(source: Source) -> RawTable:
 
 def _epw(source: Source) -> RawTable:
     raw, _ = through_pvlib(source, iotools.read_epw, "start")
-    raw.table = raw.table.replace(_EPW_MISSING, float("nan")).rename(
-        columns={"atmospheric_pressure": "pressure"}
-    )
+    raw.table = raw.table.replace(_EPW_MISSING, float("nan")).rename(columns={"atmospheric_pressure": "pressure"})
     per_hour = int(source.head[7].split(",")[2])
     if per_hour > 1:  # pvlib leaves out the minute, which ends the interval
         raw.table.index += pd.to_timedelta(raw.table["minute"].to_numpy() - 60 // per_hour, unit="min")
@@ -101,7 +99,8 @@ def _pvgis(source: Source) -> RawTable:
     parts = [name for name in ("G(i)", "Gb(i)", "Gd(i)") if name in raw.table]
     if not parts or not re.match(r"0(\.0*)? ", _stated(source, "Slope")):
         raise IrradiaError(
-            f"{source.name} holds PVGIS irradiance on a tilted plane, and no GHI. Download it again with a slope of 0, or as a TMY."
+            f"{source.name} holds PVGIS irradiance on a tilted plane, and no GHI. "
+            "Download it again with a slope of 0, or as a TMY."
         )
     raw.table["ghi"] = raw.table[parts].astype(float).sum(axis=1, skipna=False)
     if "Gd(i)" in parts:
@@ -131,7 +130,5 @@ READERS = [
         recognises=lambda s: _line_starting(s, r"# ?Observation period[;,\t]") is not None,
         read=_cams,
     ),
-    Reader(
-        name="PVGIS", recognises=lambda s: s.head[0].startswith("Latitude (decimal degrees)"), read=_pvgis
-    ),
+    Reader(name="PVGIS", recognises=lambda s: s.head[0].startswith("Latitude (decimal degrees)"), read=_pvgis),
 ]

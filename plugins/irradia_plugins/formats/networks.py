@@ -47,9 +47,7 @@ def through_pvlib(source: Source, reader: Callable[..., Any], label: str) -> tup
     """A format whose pvlib reader gives stamps with their zone, and the site."""
     with source.as_file() as path:
         table, meta = reader(str(path))
-    site = Site(
-        meta["latitude"], meta["longitude"], meta["altitude"] if "altitude" in meta else meta["elevation"]
-    )
+    site = Site(meta["latitude"], meta["longitude"], meta["altitude"] if "altitude" in meta else meta["elevation"])
     return RawTable(table=table, site=site, label=label, columns={name: name for name in _QUANTITIES}), meta
 
 
@@ -63,9 +61,7 @@ def _is_surfrad(source: Source) -> bool:
 
 def _surfrad(source: Source) -> RawTable:
     raw, meta = through_pvlib(source, iotools.read_surfrad, "end")
-    raw.site = Site(
-        meta["latitude"], -abs(meta["longitude"]), meta["elevation"]
-    )  # all are west, whatever the sign
+    raw.site = Site(meta["latitude"], -abs(meta["longitude"]), meta["elevation"])  # all are west, whatever the sign
     raw.utc_offset = round(raw.site.longitude / 15)
     return raw
 
@@ -140,9 +136,7 @@ READERS = [
         recognises=lambda source: bool(re.fullmatch(r"\d{5}\t\d{4}(\t\d{4}\t0)+\s*", source.head[0])),
         read=_srml,
     ),
-    Reader(
-        name="DWD", recognises=lambda source: source.rows[0][:2] == ["STATIONS_ID", "MESS_DATUM"], read=_dwd
-    ),
+    Reader(name="DWD", recognises=lambda source: source.rows[0][:2] == ["STATIONS_ID", "MESS_DATUM"], read=_dwd),
     Reader(name="KNMI", recognises=lambda source: _knmi_header(source) is not None, read=_knmi),
     Reader(name="MIDC", recognises=_is_midc, read=_midc),
 ]

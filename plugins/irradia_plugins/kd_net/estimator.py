@@ -32,9 +32,7 @@ class KdNet(StoredAsArrays):
         random_state: int | None = None,
     ) -> None:
         if estimate not in _ESTIMATES or classes < 2 or epochs < 1:
-            raise ValueError(
-                f"estimate must be one of {_ESTIMATES}, with 2 or more classes and 1 or more epochs"
-            )
+            raise ValueError(f"estimate must be one of {_ESTIMATES}, with 2 or more classes and 1 or more epochs")
         self.classes = classes
         self.estimate = estimate
         self.epochs = epochs

@@ -54,6 +54,7 @@ class LocalSVR(RegressorMixin, BaseEstimator):
     def predict(self, X: pd.DataFrame) -> np.ndarray:
         queries, seen = plane(X), np.array([1, self.inputs == "both"])
         points, targets = (self.tree_.data * seen).astype(np.float32), self.targets_.astype(np.float32)
+        settings = np.array([self.C, self.epsilon, self.gamma], dtype=np.float32)
         # Queries in the order of a tree of their own visit the same training rows one after another.
         order = KDTree(queries, balanced_tree=False).indices
 
@@ -64,16 +65,12 @@ class LocalSVR(RegressorMixin, BaseEstimator):
                 targets,
                 near,
                 self.neighbours(queries[rows]),
-                float(self.C),
-                float(self.epsilon),
-                float(self.gamma),
+                *settings,
             )
 
         predictions = np.empty(len(queries))
         with ThreadPoolExecutor(self.threads or available_threads()) as pool:
-            predictions[order] = np.concatenate(
-                list(pool.map(batch, np.array_split(order, len(order) // _BATCH + 1)))
-            )
+            predictions[order] = np.concatenate(list(pool.map(batch, np.array_split(order, len(order) // _BATCH + 1))))
         return 1000 * predictions
 
     def neighbours(self, queries: np.ndarray) -> np.ndarray:

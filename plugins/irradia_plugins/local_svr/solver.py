@@ -5,6 +5,8 @@ are written for the vector unit: single precision, no branches, and a length pad
 Since sum(b) = 0, the kernel can be K - 1, which keeps its precision when neighbours lie close together.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -12,18 +14,14 @@ F = np.float32
 _BARRED = F(1e6)
 _TOLERANCE = F(1e-3)  # LIBSVM's
 _MOST_STEPS = 100_000
-_COMPILED = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
+_COMPILED: dict[str, Any] = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
 
 
 @njit(inline="always", **_COMPILED)
-def _kernel_row(
-    first: np.ndarray, second: np.ndarray, x: float, y: float, gamma: float, row: np.ndarray
-) -> None:
+def _kernel_row(first: np.ndarray, second: np.ndarray, x: float, y: float, gamma: np.float32, row: np.ndarray) -> None:
     """exp(-gamma d^2) - 1: a series for a sixteenth of the exponent, then doubled four times."""
     for n in range(len(row)):
-        t = max(-gamma * ((first[n] - x) * (first[n] - x) + (second[n] - y) * (second[n] - y)), F(-16)) * F(
-            1 / 16
-        )
+        t = max(-gamma * ((first[n] - x) * (first[n] - x) + (second[n] - y) * (second[n] - y)), F(-16)) * F(1 / 16)
         e = t * (F(1) + t * (F(1 / 2) + t * (F(1 / 6) + t * (F(1 / 24) + t * (F(1 / 120) + t * F(1 / 720))))))
         for _ in range(4):
             e = e * (e + F(2))
@@ -39,7 +37,7 @@ def _place_of_lowest(values: np.ndarray, bits: np.ndarray) -> int:
     place = np.int32(len(values))
     for n in range(len(values)):
         place = min(place, np.int32(n) if bits[n] == lowest else np.int32(len(values)))
-    return place
+    return int(place)
 
 
 @njit(**_COMPILED)
@@ -48,12 +46,11 @@ def predict_batch(
     targets: np.ndarray,
     queries: np.ndarray,
     neighbours: np.ndarray,
-    C: float,
-    epsilon: float,
-    gamma: float,
+    C: np.float32,
+    epsilon: np.float32,
+    gamma: np.float32,
 ) -> np.ndarray:
     """For each query, fit the SVR on its `neighbours` among the two-column `points`, and predict."""
-    C, epsilon, gamma = F(C), F(epsilon), F(gamma)
     k = neighbours.shape[1]
     size = (k + 15) // 16 * 16
     kernel, ready = np.zeros((k, size), F), np.zeros(k, np.bool_)

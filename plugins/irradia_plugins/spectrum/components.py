@@ -26,9 +26,9 @@ class Components(StoredAsArrays):
     def fit(self, X: pd.DataFrame, y: pd.DataFrame, days: np.ndarray) -> Self:
         shapes, levels = shapes_and_levels(y)
         self.centre_ = shapes.mean(axis=0)
-        self.axes_ = np.linalg.svd((shapes - self.centre_)[:: len(shapes) // 5000 + 1], full_matrices=False)[
-            2
-        ][: self.components]
+        self.axes_ = np.linalg.svd((shapes - self.centre_)[:: len(shapes) // 5000 + 1], full_matrices=False)[2][
+            : self.components
+        ]
         ghi = X["ghi"].to_numpy()
         self.share_ = levels.sum() / ghi.sum()
         targets = np.column_stack(

@@ -58,9 +58,7 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
             parents = np.repeat(np.flatnonzero(nodes[level, 2] >= 0), 2)
             children = np.where(np.arange(len(parents)) % 2, nodes[level[parents], 3], level[parents] + 1)
             share = rows[children] / (rows[children] + self.smoothing)
-            inherited = (
-                inherited[parents] + (own_share[parents] * (1 - share))[:, None] * models[level[parents]]
-            )
+            inherited = inherited[parents] + (own_share[parents] * (1 - share))[:, None] * models[level[parents]]
             level, own_share = children, own_share[parents] * share
         order = np.concatenate(kept)
         self.feature_, self.threshold_, self.rows_, self.models_ = (
@@ -92,9 +90,7 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
     def rules(self, names: Sequence[str] | None = None) -> str:
         """One line for each leaf: its conditions, and its smoothed linear model."""
         check_is_fitted(self)
-        names = list(
-            names or getattr(self, "feature_names_in_", [f"x{n}" for n in range(self.models_.shape[1] - 1)])
-        )
+        names = list(names or getattr(self, "feature_names_in_", [f"x{n}" for n in range(self.models_.shape[1] - 1)]))
         lines, pending = [], [(0, "")]
         while pending:
             node, conditions = pending.pop()
@@ -114,6 +110,7 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
                 if slope
             )
             lines.append(
-                f"{f'if {conditions[5:]}' if conditions else 'always'}: y = {intercept:.6g}{terms}  ({self.rows_[node]} rows)"
+                f"{f'if {conditions[5:]}' if conditions else 'always'}: "
+                f"y = {intercept:.6g}{terms}  ({self.rows_[node]} rows)"
             )
         return "\n".join(lines)

@@ -1,17 +1,17 @@
 """The compiled parts of M5': growing the tree, and fitting and pruning its linear models."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
-_COMPILED = {"cache": True, "nogil": True, "error_model": "numpy"}
+_COMPILED: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
 _LEAST_SPREAD = 0.05  # of the whole target's standard deviation, below which a node is not split
 _TINY = 1e-9
 
 
 @njit(**_COMPILED)
-def grow(
-    columns: np.ndarray, y: np.ndarray, order: np.ndarray, min_leaf: int
-) -> tuple[np.ndarray, np.ndarray]:
+def grow(columns: np.ndarray, y: np.ndarray, order: np.ndarray, min_leaf: int) -> tuple[np.ndarray, np.ndarray]:
     """Split by the reduction in standard deviation. `order` sorts each column, and is rearranged by node.
 
     Returns the nodes in depth-first order, as (first row, last row, column or -1, right child), and their
@@ -41,9 +41,7 @@ def grow(
                 left_total, left_squares = left_total + value, left_squares + value * value
                 if left >= min_leaf and values[rows[n + 1]] > values[rows[n]]:
                     spread = np.sqrt(max(left * left_squares - left_total**2, 0.0))
-                    spread += np.sqrt(
-                        max((size - left) * (squares - left_squares) - (total - left_total) ** 2, 0.0)
-                    )
+                    spread += np.sqrt(max((size - left) * (squares - left_squares) - (total - left_total) ** 2, 0.0))
                     if spread < lowest - _TINY:
                         lowest, best, cut = spread, column, n + 1
         if best < 0:
@@ -57,7 +55,7 @@ def grow(
             for n in range(first, last):
                 row = rows[n]
                 rows[kept], spare[moved] = row, row
-                kept, moved = kept + goes_left[row], moved + (not goes_left[row])
+                kept, moved = kept + int(goes_left[row]), moved + int(not goes_left[row])
             rows[cut:last] = spare[:moved]
         pending.append((cut, last, node))
         pending.append((first, cut, -1))

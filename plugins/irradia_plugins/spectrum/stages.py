@@ -82,13 +82,9 @@ class HoeffdingTree:
 
 
 CLASSIFIERS: dict[str, Callable[[int | None], Any]] = {
-    "random-forest": lambda seed: PlainTrees(
-        RandomForestClassifier(100, min_samples_leaf=2, random_state=seed)
-    ),
+    "random-forest": lambda seed: PlainTrees(RandomForestClassifier(100, min_samples_leaf=2, random_state=seed)),
     "majority": lambda seed: DummyClassifier(strategy="most_frequent"),
-    "stump": lambda seed: PlainTrees(
-        DecisionTreeClassifier(criterion="entropy", max_depth=1, random_state=seed)
-    ),
+    "stump": lambda seed: PlainTrees(DecisionTreeClassifier(criterion="entropy", max_depth=1, random_state=seed)),
     "naive-bayes": lambda seed: GaussianNB(),
     "nearest-neighbour": lambda seed: KNeighborsClassifier(1, algorithm="brute"),
     "mlp": lambda seed: MLPClassifier((16,), learning_rate_init=0.01, random_state=seed),
@@ -101,9 +97,7 @@ CLASSIFIERS: dict[str, Callable[[int | None], Any]] = {
 REGRESSORS: dict[str, Callable[[int | None, float], Any]] = {
     "m5": lambda seed, pruning: M5Regressor(pruning=pruning),
     "linear": lambda seed, pruning: LinearRegression(),
-    "pruned-tree": lambda seed, pruning: PrunedTree(
-        DecisionTreeRegressor(min_samples_leaf=2, random_state=seed)
-    ),
+    "pruned-tree": lambda seed, pruning: PrunedTree(DecisionTreeRegressor(min_samples_leaf=2, random_state=seed)),
     "random-forest": lambda seed, pruning: PlainTrees(
         RandomForestRegressor(50, min_samples_leaf=2, max_features=0.5, random_state=seed)
     ),

@@ -47,9 +47,7 @@ class TwoStage:
         self.bounds_ = np.quantile(levels / ghi, [0.01, 0.99])
         pruning, make = self.pruning or len(X) / len(np.unique(days)), REGRESSORS[self.regressor]
         members = [labels == n for n in range(len(self.centroids_))]
-        self.regressors_ = [
-            make(self.random_state, pruning).fit(inputs[rows], levels[rows]) for rows in members
-        ]
+        self.regressors_ = [make(self.random_state, pruning).fit(inputs[rows], levels[rows]) for rows in members]
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
@@ -58,17 +56,13 @@ class TwoStage:
         for n in np.unique(labels):
             levels[labels == n] = self.regressors_[n].predict(inputs[labels == n])
         # A leaf's line can run far off in weather that it never met, so the level keeps to the shares of GHI seen.
-        return (
-            self.centroids_[labels] * np.clip(levels, self.bounds_[0] * ghi, self.bounds_[1] * ghi)[:, None]
-        )
+        return self.centroids_[labels] * np.clip(levels, self.bounds_[0] * ghi, self.bounds_[1] * ghi)[:, None]
 
     def _standardised(self, X: pd.DataFrame) -> np.ndarray:
         return (X.to_numpy() - self.mean_) / self.scale_
 
     def export_arrays(self) -> dict[str, np.ndarray]:
-        arrays = {name: getattr(self, f"{name}_") for name in _OWN} | exported(
-            self.classifier_, "classifier."
-        )
+        arrays = {name: getattr(self, f"{name}_") for name in _OWN} | exported(self.classifier_, "classifier.")
         for n, regressor in enumerate(self.regressors_):
             arrays |= exported(regressor, f"regressor{n}.")
         return arrays
@@ -77,6 +71,5 @@ class TwoStage:
         self.mean_, self.scale_, self.centroids_, self.bounds_ = (arrays[name] for name in _OWN)
         self.classifier_ = imported(CLASSIFIERS[self.classifier](None), arrays, "classifier.")
         self.regressors_ = [
-            imported(REGRESSORS[self.regressor](None, 1), arrays, f"regressor{n}.")
-            for n in range(len(self.centroids_))
+            imported(REGRESSORS[self.regressor](None, 1), arrays, f"regressor{n}.") for n in range(len(self.centroids_))
         ]

@@ -38,7 +38,7 @@ def irradia_models() -> list[Model]:
         ),
         Model(
             name="adapted",
-            features=(*inputs.FEATURES, "day_of_year"),
+            features=(*inputs.FEATURES, "day_of_year", "kt_day", "kt_prime"),
             optional=tuple(inputs.WEATHER),
             handles_missing=True,
             factory="irradia_plugins.universal.adapted:Adapted",

@@ -13,6 +13,14 @@ from irradia_plugins.universal.ensemble import Ensemble, Universal, share_gradie
 from irradia_plugins.universal.inputs import WEATHER, highest_dni
 
 _NETWORKS = 8
+# Inputs that only one site can make use of, with their centres and spreads.
+_LOCAL = {
+    "solar_time": (12, 4),
+    "kt_day": (0.55, 0.2),
+    "kt_prime": (0.6, 0.2),
+    "clear_level_10": (1, 0.04),
+    "clear_level_45": (1, 0.04),
+}
 _WEATHER_OUTAGES = 0.15  # of the training rows lose their weather, so that the model can do without it
 
 
@@ -41,17 +49,15 @@ class Adapted:
             self.arrays_["has_weather"] = np.array([name in X for name in WEATHER])
             inputs = self._inputs(ensemble, X)
             inputs[rng.random(len(X)) < _WEATHER_OUTAGES, -len(WEATHER) :] = np.nan
-            self.arrays_["networks"] = _retrained(
-                ensemble, np.nan_to_num(inputs), highest_dni(X), measured, rng
-            )
+            self.arrays_["networks"] = _retrained(ensemble, np.nan_to_num(inputs), highest_dni(X), measured, rng)
             self.arrays_["level"] = fit_correction(X, dni, measured, seasonal=False)
             many = len(X) > 30_000
             self.arrays_["trees"] = train_booster(
                 np.column_stack([inputs, dni]),
                 measured - corrected(X, dni, self.arrays_["level"]),
-                rounds=200,
-                eta=0.08 if many else 0.05,
-                max_depth=7 if many else 5,
+                rounds=250,
+                eta=0.08 if many else 0.045,
+                max_depth=7 if many else 6,
                 min_child_weight=20,
                 seed=self.random_state or 0,
             )
@@ -74,23 +80,19 @@ class Adapted:
         )
         inputs, sizes = np.nan_to_num(inputs), [inputs.shape[1], *ensemble.sizes[1:]]
         shares = [
-            expit(network.forward(network.unpacked(vector, sizes), inputs)[:, 0])
-            for vector in self.arrays_["networks"]
+            expit(network.forward(network.unpacked(vector, sizes), inputs)[:, 0]) for vector in self.arrays_["networks"]
         ]
         return (1 - freedom) * cautious + freedom * (by_trees + highest_dni(X) * np.mean(shares, axis=0)) / 2
 
     def _inputs(self, ensemble: Ensemble, X: pd.DataFrame) -> np.ndarray:
-        """The pretrained inputs, then time of day, season and weather."""
+        """The pretrained inputs, then the local ones, the season and the weather."""
         angle = X["day_of_year"].to_numpy() * (2 * np.pi / 365.25)
         weather = [
             (X[name].to_numpy() - centre) / spread if known else np.full(len(X), np.nan)
-            for known, (name, (centre, spread)) in zip(
-                self.arrays_["has_weather"], WEATHER.items(), strict=True
-            )
+            for known, (name, (centre, spread)) in zip(self.arrays_["has_weather"], WEATHER.items(), strict=True)
         ]
-        local = np.column_stack(
-            [(X["solar_time"].to_numpy() - 12) / 4, np.sin(angle), np.cos(angle), *weather]
-        )
+        levels = [(X[name].to_numpy() - centre) / spread for name, (centre, spread) in _LOCAL.items()]
+        local = np.column_stack([*levels, np.sin(angle), np.cos(angle), *weather])
         return np.ascontiguousarray(np.hstack([ensemble.inputs(X), local], dtype=np.float32))
 
     def export_arrays(self) -> dict[str, np.ndarray]:

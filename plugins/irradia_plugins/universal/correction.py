@@ -9,8 +9,8 @@ import pandas as pd
 
 from irradia_plugins.universal.inputs import highest_dni
 
-_PENALTY = 100  # in hours of measurement
-_SEASONAL_SIZE = 1.8  # against the lasting part
+_PENALTY = 50  # in hours of measurement
+_SEASONAL_SIZE = 1.5  # against the lasting part
 _SEASON_DAYS = 55
 _YEAR = 365.25
 
@@ -22,9 +22,7 @@ def days_apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def _seasons() -> np.ndarray:
     bumps = np.exp(-((days_apart(np.arange(367), np.arange(12) * _YEAR / 12) / _SEASON_DAYS) ** 2))
-    return np.column_stack(
-        [np.ones(367), _SEASONAL_SIZE * bumps / np.linalg.norm(bumps, axis=1, keepdims=True)]
-    )
+    return np.column_stack([np.ones(367), _SEASONAL_SIZE * bumps / np.linalg.norm(bumps, axis=1, keepdims=True)])
 
 
 def _terms(X: pd.DataFrame, dni: np.ndarray) -> np.ndarray:
@@ -35,17 +33,11 @@ def _terms(X: pd.DataFrame, dni: np.ndarray) -> np.ndarray:
         np.log(X["airmass_absolute"].to_numpy()) - 0.7,
         3 * (np.sqrt(X["variability"].to_numpy()) - 0.25),
     )
-    tilt = np.sign(X["solar_time"].to_numpy() - 12) * (
-        1 - X["cos_zenith"].to_numpy()
-    )  # of a sensor, or a clock
-    return np.column_stack(
-        [beam, middling, beam * path, middling * (2 * share - 1), beam * tilt, beam * unsteady]
-    )
+    tilt = np.sign(X["solar_time"].to_numpy() - 12) * (1 - X["cos_zenith"].to_numpy())  # of a sensor, or a clock
+    return np.column_stack([beam, middling, beam * path, middling * (2 * share - 1), beam * tilt, beam * unsteady])
 
 
-def fit_correction(
-    X: pd.DataFrame, dni: np.ndarray, measured: np.ndarray, *, seasonal: bool = True
-) -> np.ndarray:
+def fit_correction(X: pd.DataFrame, dni: np.ndarray, measured: np.ndarray, *, seasonal: bool = True) -> np.ndarray:
     """The terms' coefficients for each day of the year."""
     seasons, terms = _seasons()[:, : None if seasonal else 1], _terms(X, dni)
     # Weeks brighter than any clear sky have snow on the ground, and say little about the rest of the year.
@@ -53,9 +45,7 @@ def fit_correction(
     weight = X["step_minutes"].to_numpy() / 60 / (1 + 20 * snow)
     design = (seasons[X["day_of_year"].to_numpy(int)][:, :, None] * terms[:, None, :]).reshape(len(X), -1)
     weighted = design.T * weight
-    coefficients = np.linalg.solve(
-        weighted @ design + _PENALTY * np.eye(design.shape[1]), weighted @ (measured - dni)
-    )
+    coefficients = np.linalg.solve(weighted @ design + _PENALTY * np.eye(design.shape[1]), weighted @ (measured - dni))
     return seasons @ coefficients.reshape(seasons.shape[1], -1)
 
 

@@ -18,11 +18,12 @@ FORMAT = 1
 WEIGHTS = Path(__file__).with_name("weights.npz")
 SETS = ("hours", "minutes")
 _BLOCK = 32_768
+_TREES_SHARE = 0.4
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Small networks that each give the beam's share of the highest possible DNI."""
+    """Small networks that each give the beam's share of the highest possible DNI, and boosted trees."""
 
     low: np.ndarray  # inputs are held within what training met
     high: np.ndarray
@@ -30,7 +31,7 @@ class Ensemble:
     scale: np.ndarray
     sizes: np.ndarray
     weights: np.ndarray  # a row for each network
-    dirint_share: np.ndarray
+    trees: np.ndarray  # an XGBoost model of what DIRINT misses; empty if there is none
 
     def inputs(self, X: pd.DataFrame) -> np.ndarray:
         values = input_matrix(X)
@@ -43,15 +44,18 @@ class Ensemble:
         return [network.unpacked(vector, self.sizes.tolist()) for vector in self.weights]
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
-        networks, share = self.networks(), np.zeros(len(X))
-        for first in range(0, len(X), _BLOCK):
-            inputs = self.inputs(X.iloc[first : first + _BLOCK])
-            for layers in networks:
-                share[first : first + _BLOCK] += expit(network.forward(layers, inputs)[:, 0])
-        highest = highest_dni(X)
-        return (1 - self.dirint_share) * highest * share / len(networks) + self.dirint_share * np.minimum(
-            X["dni_dirint"].to_numpy(), highest
-        )
+        blocks = range(0, len(X), _BLOCK)
+        return np.concatenate([self._predict(X.iloc[first : first + _BLOCK]) for first in blocks])
+
+    def _predict(self, X: pd.DataFrame) -> np.ndarray:
+        inputs, highest = self.inputs(X), highest_dni(X)
+        dni = highest * np.mean([expit(network.forward(layers, inputs)[:, 0]) for layers in self.networks()], axis=0)
+        if not len(self.trees):
+            return dni
+        from irradia_plugins.shared.boosted import apply_booster
+
+        by_trees = (X["kn_dirint"].to_numpy() + apply_booster(self.trees, inputs)) * X["dni_extra"].to_numpy()
+        return (1 - _TREES_SHARE) * dni + _TREES_SHARE * np.clip(by_trees, 0, highest)
 
     def arrays(self, prefix: str) -> dict[str, np.ndarray]:
         return {f"{prefix}.{name}": value for name, value in vars(self).items()}
@@ -67,9 +71,9 @@ def share_gradient(highest: np.ndarray, measured: np.ndarray) -> network.LossGra
 
     def gradient(outputs: np.ndarray, rows: np.ndarray) -> np.ndarray:
         share = expit(np.clip(outputs[:, 0], -20, 20))
-        return (
-            np.clip(share * highest[rows] - measured[rows], -1.5, 1.5) * highest[rows] * share * (1 - share)
-        )[:, None]
+        return (np.clip(share * highest[rows] - measured[rows], -1.5, 1.5) * highest[rows] * share * (1 - share))[
+            :, None
+        ]
 
     return gradient
 

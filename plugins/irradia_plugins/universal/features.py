@@ -4,6 +4,7 @@ A low clear-sky GHI may be haze, or only a sensor that reads low. Ratios between
 the calibration: haze dims a low sun more than a high one, and varies from day to day.
 """
 
+from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 
@@ -19,9 +20,7 @@ def _to_plain(f: Features) -> np.ndarray:
     """The factor from kc to an index against the simplified Solis model (Ineichen 2008) with clean air."""
     lit, factor = f["cos_zenith"] > 0, np.ones(len(f))
     pressure = pvlib.atmosphere.alt2pres(f["altitude"][0])
-    plain = pvlib.clearsky.simplified_solis(90 - f["zenith"][lit], 0.06, 1.5, pressure, f["dni_extra"][lit])[
-        "ghi"
-    ]
+    plain = pvlib.clearsky.simplified_solis(90 - f["zenith"][lit], 0.06, 1.5, pressure, f["dni_extra"][lit])["ghi"]
     floor = 20 * np.exp(-4 * f["cos_zenith"][lit])
     factor[lit] = (f["ghi_clear"][lit] + floor) / (plain * f["sunlit"][lit] + floor)
     return factor
@@ -37,9 +36,7 @@ def _steady(f: Features) -> np.ndarray:
 
 
 def _steady_level(f: Features) -> np.ndarray:
-    return f.daily(
-        np.where((f["steady"] == 1) & np.isfinite(f["kc_high_sun"]), f["kc_plain"], np.nan), "mean"
-    )
+    return f.daily(np.where((f["steady"] == 1) & np.isfinite(f["kc_high_sun"]), f["kc_plain"], np.nan), "mean")
 
 
 def _low_sun(f: Features, statistic: str) -> np.ndarray:
@@ -71,46 +68,44 @@ def _weeks_shape(f: Features, per_day: bool) -> np.ndarray:
     return np.minimum(_otherwise(shape, 0.95), 2)
 
 
+_DEFINITIONS: list[tuple[str, Callable[[Features], np.ndarray], int, str]] = [
+    ("kc_to_plain", _to_plain, 0, "From kc to an index against one clean atmosphere"),
+    ("kc_plain", lambda f: f["kc"] * f["kc_to_plain"], 0, "That index"),
+    ("steady", _steady, 1, "1 where the sky looks cloudless; NaN beside a gap"),
+    ("steady_level", _steady_level, 2, "The day's mean kc_plain in steady, high-sun rows; NaN if none"),
+    (
+        "steady_share",
+        lambda f: _otherwise(f.daily(f["steady"], "mean"), 0),
+        2,
+        "The day's share of steady rows",
+    ),
+    ("has_steady", lambda f: np.isfinite(f["steady_level"]), 2, "1 if the day has a steady_level"),
+    (
+        "kc_of_steady",
+        lambda f: _otherwise(f["kc_plain"] / f["steady_level"], 1),
+        2,
+        "kc_plain over steady_level",
+    ),
+    ("day_shape", _day_shape, 2, "The day's highest index under a low sun, over that under a high one"),
+    (
+        "weeks_shape",
+        partial(_weeks_shape, per_day=False),
+        13,
+        "The same for the clear days of three weeks",
+    ),
+    ("steady_shape", partial(_weeks_shape, per_day=True), 13, "The same, within each steady day"),
+    *(
+        (
+            f"clear_level_{n}",
+            partial(_clear_level, days=n),
+            n + 3,
+            f"Upper steady_level, {n} days either side",
+        )
+        for n in WINDOWS
+    ),
+    *((f"haze_spread_{n}", partial(_haze_spread, days=n), n + 3, "Mean steady_level, less the upper") for n in WINDOWS),
+]
 FEATURES = [
-    Feature(name=name, compute=compute, reach=timedelta(days=days), description=description)
-    for name, compute, days, description in (
-        ("kc_to_plain", _to_plain, 0, "From kc to an index against one clean atmosphere"),
-        ("kc_plain", lambda f: f["kc"] * f["kc_to_plain"], 0, "That index"),
-        ("steady", _steady, 1, "1 where the sky looks cloudless; NaN beside a gap"),
-        ("steady_level", _steady_level, 2, "The day's mean kc_plain in steady, high-sun rows; NaN if none"),
-        (
-            "steady_share",
-            lambda f: _otherwise(f.daily(f["steady"], "mean"), 0),
-            2,
-            "The day's share of steady rows",
-        ),
-        ("has_steady", lambda f: np.isfinite(f["steady_level"]), 2, "1 if the day has a steady_level"),
-        (
-            "kc_of_steady",
-            lambda f: _otherwise(f["kc_plain"] / f["steady_level"], 1),
-            2,
-            "kc_plain over steady_level",
-        ),
-        ("day_shape", _day_shape, 2, "The day's highest index under a low sun, over that under a high one"),
-        (
-            "weeks_shape",
-            partial(_weeks_shape, per_day=False),
-            13,
-            "The same for the clear days of three weeks",
-        ),
-        ("steady_shape", partial(_weeks_shape, per_day=True), 13, "The same, within each steady day"),
-        *(
-            (
-                f"clear_level_{n}",
-                partial(_clear_level, days=n),
-                n + 3,
-                f"Upper steady_level, {n} days either side",
-            )
-            for n in WINDOWS
-        ),
-        *(
-            (f"haze_spread_{n}", partial(_haze_spread, days=n), n + 3, "Mean steady_level, less the upper")
-            for n in WINDOWS
-        ),
-    )
+    Feature(name=name, compute=compute, reach=timedelta(days=days), description=text)
+    for name, compute, days, text in _DEFINITIONS
 ]

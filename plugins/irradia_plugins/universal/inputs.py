@@ -62,7 +62,7 @@ FEATURES = (
     "kc_to_plain",
     "ghi",
     "dni_ceiling",
-    "dni_dirint",
+    "dni_extra",
 )
 
 
@@ -89,6 +89,4 @@ def input_matrix(X: pd.DataFrame) -> np.ndarray:
 
 def highest_dni(X: pd.DataFrame) -> np.ndarray:
     """If all of GHI were beam, within what clean air lets through. The networks give a share of this."""
-    return np.minimum(
-        X["ghi"].to_numpy() / np.maximum(X["cos_zenith"].to_numpy(), 0.04), X["dni_ceiling"].to_numpy()
-    )
+    return np.minimum(X["ghi"].to_numpy() / np.maximum(X["cos_zenith"].to_numpy(), 0.04), X["dni_ceiling"].to_numpy())

@@ -27,7 +27,7 @@ class Daily(Task):
     name = "daily"
     schema = DAILY
     needs = "sunshine duration, or the day's highest and lowest temperature"
-    measures = "daily radiation. Name the column with --column ghi_daily=NAME, or predict with a ready model from `irradia models`"
+    measures = "daily radiation. Name it with --column ghi_daily=NAME, or use a ready model from `irradia models`"
     inputs = (
         "sunshine_duration",
         "temp_air_max",
@@ -73,9 +73,7 @@ class Daily(Task):
     def finish(self, raw: pd.DataFrame, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
         extra = frame["ghi_daily_extra"].to_numpy()
         values = raw.iloc[:, 0].to_numpy() * (extra if quantity == "kt_daily" else 1)
-        return pd.DataFrame(
-            {"ghi_daily": np.where(extra > 0, np.clip(values, 0, extra), 0)}, index=frame.index
-        )
+        return pd.DataFrame({"ghi_daily": np.where(extra > 0, np.clip(values, 0, extra), 0)}, index=frame.index)
 
     def metrics(self, held_out: HeldOut) -> dict[str, float]:
         """The RMSE with the measured range scaled to [-1, 1], as in Rabehi et al."""
@@ -93,9 +91,7 @@ class Daily(Task):
     ) -> Summary:
         monthly = monthly_totals(record, outputs["ghi_daily"].to_numpy())
         year = mean_year(monthly)
-        sentences = (
-            [] if year is None else [f"A mean year has {year:,.0f} MJ/m2, or {year / 3.6:,.0f} kWh/m2."]
-        )
+        sentences = [] if year is None else [f"A mean year has {year:,.0f} MJ/m2, or {year / 3.6:,.0f} kWh/m2."]
         return Summary(
             {"totals_unit": "MJ/m2", "mean_year": year},
             {"monthly": monthly, "annual": annual_totals(monthly)},

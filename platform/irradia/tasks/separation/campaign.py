@@ -39,16 +39,14 @@ def outside(campaign: Mapping[str, Any], day_of_year: ArrayLike, zenith: ArrayLi
 def advice(campaign: Mapping[str, Any], features: Features) -> list[str]:
     days = _days(campaign)
     support = np.bincount(_MONTH, season_support(days)) / np.bincount(_MONTH)
-    lacking = [calendar.month_name[month + 1] for month in np.flatnonzero(support < 0.5)]
+    lacking = [calendar.month_name[int(month) + 1] for month in np.flatnonzero(support < 0.5)]
     sentences = [
         f"The {campaign['days']:,} measured days stand for {100 * campaign['season_coverage']:.0f}% of the year. "
         + (f"Lacking: {', '.join(lacking)}." if lacking else "No month is lacking.")
     ]
     highest, measured = 90 - max(abs(features.site.latitude) - 23.44, 0), 90 - campaign["lowest_zenith"]
     if highest > measured + 5:
-        sentences.append(
-            f"The sun was measured up to {measured:.0f} degrees high; here it reaches {highest:.0f}."
-        )
+        sentences.append(f"The sun was measured up to {measured:.0f} degrees high; here it reaches {highest:.0f}.")
     energy = np.nan_to_num(features["ghi"])
     share = energy[outside(campaign, features["day_of_year"], features["zenith"])].sum() / energy.sum()
     sentences.append(f"{100 * share:.0f}% of this record's GHI falls outside those seasons and sun heights.")

@@ -12,9 +12,7 @@ from irradia.sun.seasons import dates_of
 from irradia.tasks.base import HeldOut
 
 
-def report_figures(
-    winner: str, held_out: Mapping[str, HeldOut], units: Mapping[str, str]
-) -> dict[str, Figure]:
+def report_figures(winner: str, held_out: Mapping[str, HeldOut], units: Mapping[str, str]) -> dict[str, Figure]:
     scored = {name: rows.scored_only() for name, rows in held_out.items()}
     best, target = scored[winner], scored[winner].target
     label = f"{target.upper()} ({units[target]})" if units[target] else target
@@ -41,9 +39,7 @@ def _bias(pairs: Mapping[str, tuple[np.ndarray, np.ndarray]], frame: pd.DataFram
     figure, (by_month, by_zenith) = new_figure(2, share_y=True)
     plotting.bias_bars(by_month, pairs, plotting.month_names(frame["solar_day"].to_numpy()))
     band = np.minimum(frame["zenith"].to_numpy() // 10, 8).astype(int)
-    plotting.bias_bars(
-        by_zenith, pairs, pd.Categorical.from_codes(band, [f"{n}0-{n + 1}0" for n in range(9)])
-    )
+    plotting.bias_bars(by_zenith, pairs, pd.Categorical.from_codes(band, [f"{n}0-{n + 1}0" for n in range(9)]))
     by_zenith.set(xlabel="Zenith (degrees)", ylabel="")
     by_zenith.tick_params(axis="x", labelsize=8)
     by_zenith.legend(frameon=False)

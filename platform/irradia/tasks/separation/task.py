@@ -30,7 +30,9 @@ class Separation(Task):
     name = "separation"
     schema = SEPARATION
     needs = "a GHI column"
-    measures = "DNI or DHI. Name the column with --column; with GHI alone, predict with a ready model from `irradia models`"
+    measures = (
+        "DNI or DHI. Name the column with --column; with GHI alone, predict with a ready model from `irradia models`"
+    )
     inputs = ("ghi", "temp_air", "temp_dew", "relative_humidity", "wind_speed", "pressure")
     targets: Mapping[str, str] = {"dni": "W/m2", "dhi": "W/m2", "kd": ""}
     quantities = ("dni", "dhi", "kd", "kn")
@@ -82,9 +84,7 @@ class Separation(Task):
         return ((frame["cos_zenith"] > 0) & (frame["ghi"] > 0)).to_numpy()
 
     def quantity(self, outputs: pd.DataFrame, frame: pd.DataFrame, name: str) -> pd.Series:
-        return (
-            (outputs["dni"] / frame["dni_extra"].to_numpy()).rename(name) if name == "kn" else outputs[name]
-        )
+        return (outputs["dni"] / frame["dni_extra"].to_numpy()).rename(name) if name == "kn" else outputs[name]
 
     def finish(self, raw: pd.DataFrame, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
         ghi, mu, values = frame["ghi"].to_numpy(), frame["cos_zenith"].to_numpy(), raw.iloc[:, 0].to_numpy()
@@ -135,9 +135,7 @@ class Separation(Task):
         )
 
     def keep_measured(self, outputs: pd.DataFrame, measured: np.ndarray, truth: pd.DataFrame) -> pd.DataFrame:
-        return super().keep_measured(
-            outputs, measured, truth.assign(dni_low=truth["dni"], dni_high=truth["dni"])
-        )
+        return super().keep_measured(outputs, measured, truth.assign(dni_low=truth["dni"], dni_high=truth["dni"]))
 
     def row_counts(
         self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: Mapping[str, Any]
@@ -159,15 +157,11 @@ class Separation(Task):
         extras: Extras,
     ) -> Summary:
         model_percent = calibration.get("model_uncertainty_percent")
-        summary = totals.summarise(
-            record, outputs["dni"].to_numpy(), model_percent, extras.sensor_uncertainty
-        )
+        summary = totals.summarise(record, outputs["dni"].to_numpy(), model_percent, extras.sensor_uncertainty)
         if "dni_outside" in counts and counts["dni"] > 0:
             share = 100 * counts["dni_outside"] / counts["dni"]
             summary.figures["extrapolated_percent"] = share
-            summary.sentences.append(
-                f"{share:.0f}% of this DNI is from seasons or sun heights never measured."
-            )
+            summary.sentences.append(f"{share:.0f}% of this DNI is from seasons or sun heights never measured.")
         if counts["alone"]:
             summary.warnings.append(
                 f"{counts['alone']:,.0f} daylight rows have no neighbouring row. Models that look at "

@@ -24,18 +24,14 @@ def summarise(record: Record, dni: np.ndarray, model: float | None, sensor: floa
         "sensor": "not given (--sensor-uncertainty)",
         "year-to-year": f"unknown with under {_FEWEST_YEARS} whole years",
     }
-    stated = [
-        f"{name} {absent[name] if value is None else f'±{value:.1f}%'}" for name, value in terms.items()
-    ]
+    stated = [f"{name} {absent[name] if value is None else f'±{value:.1f}%'}" for name, value in terms.items()]
     sentences = [f"Uncertainty of a year's DNI, as 80% intervals: {'; '.join(stated)}."]
     if p50 is None:
         sentences.append("No P50 or P90: they need each calendar month covered to 80% in some year.")
     else:
         lacking = " and ".join(name for name, value in terms.items() if value is None)
         caveat = f" (without the {lacking} uncertainty)" if lacking else ""
-        sentences.append(
-            f"Annual DNI: P50 {p50:,.0f} kWh/m2" + (f", P90 {p90:,.0f} kWh/m2{caveat}." if p90 else ".")
-        )
+        sentences.append(f"Annual DNI: P50 {p50:,.0f} kWh/m2" + (f", P90 {p90:,.0f} kWh/m2{caveat}." if p90 else "."))
     figures = {
         "totals_unit": "kWh/m2",
         "p50": p50,

@@ -11,14 +11,14 @@ from irradia.tasks.base import HeldOut
 
 Z_80 = 1.2816
 
-# Measured at other stations by experiments/seasons.py, for each flexibility, and scaled to a whole year missing.
-# How much worse the RMSE is outside a campaign than inside it, beside the baseline's: the median for an
-# anchored model, and the 90% point for those whose rare failures are ruinous.
-SEASON_HANDICAP = {"fixed": 0.0, "anchored": 0.03, "low": 0.52, "high": 0.65}
-# The half-width in percent that the missing seasons add to the 80% interval on the total.
-SEASON_PERCENT = {"fixed": 4.8, "anchored": 4.5, "low": 10.6, "high": 8.2}
-# What remains with every season measured: the change from the measured period to another.
-DRIFT_PERCENT = 0.7
+# From experiments/seasons.py, for each flexibility, and scaled to a whole year missing.
+# How much worse the RMSE is taken to be outside a campaign than inside it. An anchored model typically loses
+# nothing. The others' rare failures are ruinous, so theirs are set a quarter or more above the measured 90% point.
+SEASON_HANDICAP = {"fixed": 0.0, "anchored": 0.0, "low": 0.5, "high": 0.65}
+# The half-width in percent that the missing seasons add to the 80% interval on the total, as measured.
+SEASON_PERCENT = {"fixed": 6.2, "anchored": 6.3, "low": 10.1, "high": 8.6}
+# For the change of sensors and climate after the campaign. A judgement: records of a few years cannot show it.
+DRIFT_PERCENT = 1.0
 
 _BEAM_EDGES = (0.005, 0.02, 0.06, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8)
 _SKY_CLASSES = 6
@@ -42,14 +42,18 @@ def calibrate(held_out: HeldOut, flexibility: str) -> dict[str, Any]:
 
 
 def _total_terms(predicted: np.ndarray, measured: np.ndarray, days: np.ndarray) -> dict[str, float]:
-    """The held-out bias of the total, and its sampling error with whole weeks as the independent units."""
-    length = 7 if len(np.unique(days)) >= 28 else 1
+    """The held-out bias of the total, and the sampling error of the campaign and of one year to come.
+
+    Errors persist, so the independent units are runs of up to a fortnight.
+    """
+    count = len(np.unique(days))
+    length = int(np.clip(count // 6, 1, 14))
     block = np.unique(days // length, return_inverse=True)[1]
     error, energy = np.bincount(block, predicted - measured), np.bincount(block, measured)
     total = max(energy.sum(), 1.0)
     bias = error.sum() / total
     spread = np.sqrt(np.sum((error - bias * energy) ** 2) * len(error) / max(len(error) - 1, 1)) / total
-    return {"bias": float(100 * abs(bias)), "sampling": float(100 * Z_80 * spread)}
+    return {"bias": float(100 * abs(bias)), "sampling": float(100 * Z_80 * spread * np.sqrt(1 + count / 365))}
 
 
 def _sky_class(frame: pd.DataFrame) -> np.ndarray:

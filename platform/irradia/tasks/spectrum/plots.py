@@ -48,12 +48,9 @@ def report_figures(held_out: Mapping[str, HeldOut]) -> dict[str, Figure]:
     )
     for n, (name, values) in enumerate(predicted.items()):
         rmae = [
-            100 * np.abs(values - measured.spectra)[:, c].mean() / measured.spectra[:, c].mean()
-            for c in bands.values()
+            100 * np.abs(values - measured.spectra)[:, c].mean() / measured.spectra[:, c].mean() for c in bands.values()
         ]
-        ax.bar(
-            np.arange(len(bands)) + (n + 0.5) * width - 0.4, rmae, width, color=MODEL_COLOURS[n], label=name
-        )
+        ax.bar(np.arange(len(bands)) + (n + 0.5) * width - 0.4, rmae, width, color=MODEL_COLOURS[n], label=name)
     ax.set_xticks(range(len(bands)), bands, fontsize=8, rotation=45 if len(bands) > 10 else 0)
     ax.set(xlabel="Band (nm)", ylabel="rMAE (%)")
     ax.legend(frameon=False)

@@ -29,9 +29,7 @@ class Measured:
 
         wavelengths, spectra = spectra_in(truth)
         own = shapes(wavelengths, spectra)
-        centroids = (
-            KMeans(CLUSTERS, n_init=4, random_state=0).fit(own[:: len(own) // 10_000 + 1]).cluster_centers_
-        )
+        centroids = KMeans(CLUSTERS, n_init=4, random_state=0).fit(own[:: len(own) // 10_000 + 1]).cluster_centers_
         centroids = centroids[np.argsort(photon_energy(wavelengths, centroids))]
         return cls(wavelengths, spectra, centroids, nearest(own, centroids))
 
@@ -56,10 +54,7 @@ def ks_threshold(wavelengths: np.ndarray, level: str) -> float:
 
 def ks_pass_rates(wavelengths: np.ndarray, predicted: np.ndarray, measured: np.ndarray) -> dict[str, float]:
     gap = np.abs(np.cumsum((predicted - measured) * widths(wavelengths), axis=1)).max(axis=1)
-    return {
-        f"ks_pass_{level}": float(100 * np.mean(gap < ks_threshold(wavelengths, level)))
-        for level in _KS_CRITICAL
-    }
+    return {f"ks_pass_{level}": float(100 * np.mean(gap < ks_threshold(wavelengths, level))) for level in _KS_CRITICAL}
 
 
 def _scores(measured: Measured, predicted: np.ndarray, rows: np.ndarray | slice) -> dict[str, float]:
@@ -86,15 +81,8 @@ def overall(held_out: HeldOut) -> dict[str, float]:
     # One cluster for all: the mean shape of the other days.
     by_day = pd.DataFrame(true).groupby(held_out.frame["solar_day"].to_numpy())
     others = len(true) - by_day[0].transform("size").to_numpy()[:, None]
-    single = (
-        (true.sum(axis=0) - by_day.transform("sum").to_numpy()) / others
-        if others.all()
-        else true.mean(axis=0)
-    )
-    plain = {
-        f"{name}_one_cluster": rate
-        for name, rate in ks_pass_rates(measured.wavelengths, single, true).items()
-    }
+    single = (true.sum(axis=0) - by_day.transform("sum").to_numpy()) / others if others.all() else true.mean(axis=0)
+    plain = {f"{name}_one_cluster": rate for name, rate in ks_pass_rates(measured.wavelengths, single, true).items()}
     return _scores(measured, spectra_in(held_out.predicted)[1], slice(None)) | plain
 
 
@@ -119,10 +107,7 @@ def breakdowns(held_out: Mapping[str, HeldOut]) -> dict[str, pd.DataFrame]:
     ]
     by_band = [
         {"model": model, "cluster": name}
-        | {
-            band: _rmae(values[rows][:, c], measured.spectra[rows][:, c])
-            for band, c in measured.bands().items()
-        }
+        | {band: _rmae(values[rows][:, c], measured.spectra[rows][:, c]) for band, c in measured.bands().items()}
         for model, values in predicted.items()
         for name, rows in {"all": np.ones(len(values), dtype=bool), **clusters}.items()
     ]

@@ -25,13 +25,11 @@ def simulated_spectra() -> Record:
         zenith, zenith, 0, 0.2, table["pressure"].to_numpy(), airmass, water, 0.31, aerosol, days
     )
     grid = clear["wavelength"]
-    beam, sky, whole = (
-        clear[key] / np.trapezoid(clear[key], grid, axis=0) for key in ("dni", "dhi", "poa_global")
-    )
+    beam, sky, whole = (clear[key] / np.trapezoid(clear[key], grid, axis=0) for key in ("dni", "dhi", "poa_global"))
     diffuse = np.minimum(table["dhi"], table["ghi"]).to_numpy()
     cloudy = np.clip(diffuse / table["ghi"].to_numpy(), 0, 0.8)  # clouds are whiter than the sky
     spectra = (table["ghi"].to_numpy() - diffuse) * beam + diffuse * (cloudy * whole + (1 - cloudy) * sky)
-    wavelengths = np.arange(350, 1051, 10)
+    wavelengths = np.arange(350.0, 1051, 10)
     sampled = np.array([np.interp(wavelengths, grid, spectrum) for spectrum in spectra.T]) * rng.normal(
         1, 0.02, (len(table), 1)
     )

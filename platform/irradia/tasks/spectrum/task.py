@@ -65,21 +65,17 @@ class Spectrum(Task):
 
     def measurements(self, record: Record, features: Features, target: str, rows: Rows) -> Measurements:
         wavelengths, spectra = spectra_in(record.table)
-        truth = pd.DataFrame(
-            np.maximum(spectra, 0), record.table.index, [wavelength_name(w) for w in wavelengths]
-        )
+        truth = pd.DataFrame(np.maximum(spectra, 0), record.table.index, [wavelength_name(w) for w in wavelengths])
         known = (
             np.isfinite(spectra).all(axis=1)
             & (len(wavelengths) > 2)
             & (features["ghi"] > 0)
             & (features["zenith"] < 90 - LOWEST_SUN)
         )
-        if (
-            known.any()
-            and np.median(spectra[known] @ quantities.widths(wavelengths) / features["ghi"][known]) > 20
-        ):
+        if known.any() and np.median(spectra[known] @ quantities.widths(wavelengths) / features["ghi"][known]) > 20:
             raise IrradiaError(
-                f"{record.name}: the spectra hold far more than GHI, so they are not in W/m2/nm. Try --unit spectrum=W/m2/um."
+                f"{record.name}: the spectra hold far more than GHI, so they are not in W/m2/nm. "
+                "Try --unit spectrum=W/m2/um."
             )
         return Measurements(truth, known, known)
 
@@ -95,17 +91,13 @@ class Spectrum(Task):
             raise IrradiaError(
                 "A spectrum model that is not fitted must return a DataFrame with wavelengths as its columns."
             )
-        values = np.where(
-            self.needs_model(frame)[:, None], np.maximum(spectra, 0), 0 * frame[["ghi"]].to_numpy()
-        )
+        values = np.where(self.needs_model(frame)[:, None], np.maximum(spectra, 0), 0 * frame[["ghi"]].to_numpy())
         return pd.DataFrame(values, frame.index, [wavelength_name(w) for w in wavelengths], copy=False)
 
     def conform(self, outputs: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
         (own, spectra), wanted = spectra_in(outputs), spectra_in(truth.iloc[:0])[0]
         if not np.array_equal(own, wanted):
-            spectra = spectra @ np.array(
-                [np.interp(wanted, own, unit, left=0, right=0) for unit in np.eye(len(own))]
-            )
+            spectra = spectra @ np.array([np.interp(wanted, own, unit, left=0, right=0) for unit in np.eye(len(own))])
         return pd.DataFrame(spectra, outputs.index, truth.columns)
 
     def metrics(self, held_out: HeldOut) -> dict[str, float]:
@@ -150,7 +142,8 @@ class Spectrum(Task):
             listed = ", ".join(f"{name.replace('_', ' ')} {value:.3f}" for name, value in factors.items())
             device = "" if extras.spectral_response else " for c-Si"
             summary.sentences.append(
-                f"From {wavelengths[0]:g} to {wavelengths[-1]:g} nm: average photon energy {energy:.3f} eV, {listed}{device}."
+                f"From {wavelengths[0]:g} to {wavelengths[-1]:g} nm: average photon energy {energy:.3f} eV, "
+                f"{listed}{device}."
             )
             if wavelengths[0] > 400 or wavelengths[-1] < 1000:
                 summary.warnings.append(
@@ -158,12 +151,11 @@ class Spectrum(Task):
                 )
         else:
             summary.warnings.append(
-                "No row has both the sun up and some GHI, so there is no spectrum. Check the time, its zone and the place."
+                "No row has both the sun up and some GHI, so there is no spectrum. Check the time, "
+                "its zone and the place."
             )
         if flagged := summary.figures["high_airmass_rows"]:
-            rows = (
-                "The sun is" if len(outputs) == 1 else f"In {flagged:,} rows, marked high_airmass, the sun is"
-            )
+            rows = "The sun is" if len(outputs) == 1 else f"In {flagged:,} rows, marked high_airmass, the sun is"
             summary.warnings.append(
                 f"{rows} at an air mass above {HIGHEST_AIRMASS}, where modelled spectra are unreliable."
             )

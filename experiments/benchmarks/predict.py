@@ -1,0 +1,63 @@
+"""`irradia predict` beside a pvlib script, CSV to CSV, as whole processes. The GHI is simulated."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+from timing import process
+
+from irradia import Site
+from irradia.outputs.exports import write_csv
+from irradia.sun.position import solar_position
+
+SITE = Site(39.742, -105.179)
+
+
+def simulated(path: Path, years: int, step: str) -> Path:
+    times = pd.date_range("2010-01-01", f"{2010 + years}-01-01", freq="min", tz="UTC", inclusive="left", name="time")
+    height = np.maximum(np.cos(np.radians(solar_position(times + pd.Timedelta("30s"), SITE)["zenith"].to_numpy())), 0)
+    clouds = np.clip(0.85 + 4 * gaussian_filter1d(np.random.default_rng(0).normal(size=len(times)), 30), 0.15, 1)
+    with path.open("wb") as file:
+        write_csv(pd.DataFrame({"ghi": 1100 * height**1.15 * clouds}, times).resample(step).mean().round(1), file)
+    return path
+
+
+def ours(model: str, file: Path, repeats: int) -> tuple[float, float]:
+    place = ["--lat", SITE.latitude, "--lon", SITE.longitude, "--label", "start"]
+    return process(
+        sys.executable,
+        "-m",
+        "irradia",
+        "predict",
+        model,
+        file,
+        *place,
+        "--output",
+        file.with_name("out.csv"),
+        repeats=repeats,
+    )
+
+
+def theirs(model: str, file: Path, repeats: int) -> tuple[float, float]:
+    script = Path(__file__).with_name("pvlib_script.py")
+    return process(
+        sys.executable, script, model, file, file.with_name("out.csv"), SITE.latitude, SITE.longitude, repeats=repeats
+    )
+
+
+with tempfile.TemporaryDirectory() as folder:
+    hours, year, decade = (
+        simulated(Path(folder, f"{n}.csv"), *size) for n, size in enumerate([(1, "h"), (1, "min"), (10, "min")])
+    )
+    (mine, _), (script, _) = ours("erbs", hours, 7), theirs("erbs", hours, 7)
+    print(f"erbs, one hourly year: {mine:.2f} s against {script:.2f} s, {mine / script:.2f} times its time")
+    (short, _), (long, memory), (script, their_memory) = (
+        ours("universal", year, 2),
+        ours("universal", decade, 1),
+        theirs("dirint", decade, 1),
+    )
+    print(f"universal, ten years of minutes: {long:.1f} s against {script:.1f} s, {long / script:.2f} of its time")
+    print(f"memory {memory:.2f} GB against {their_memory:.2f} GB; {long / short:.1f} times as long as one year")
