@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 import irradia
 import irradia.tracking
@@ -17,6 +18,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests run side by side
+threadpool_limits(1)
 for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "IRRADIA_WORKSPACE"):
     os.environ.pop(variable, None)
 

@@ -73,6 +73,6 @@ def test_the_demo_says_that_its_data_are_not_measured(workspace, task):
 )
 def test_a_users_error_is_one_message_with_a_remedy_and_exit_code_2(station, arguments, remedy):
     result = cli(*arguments)
-    assert (result.exit_code, result.stdout, result.stderr.count("Error:")) == (2, "", 1)
+    assert (result.exit_code, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
     assert remedy in result.stderr
     assert not Path("irradia-workspace/mlflow.db").exists()

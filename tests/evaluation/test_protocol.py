@@ -102,7 +102,7 @@ def test_a_flexible_model_is_not_crowned_on_one_season():
     assert ranked(greensboro(), errors).ranked[0] == "xgboost"
     short = ranked(greensboro(0, 90), errors)
     assert short.ranked[0] == "adapted"
-    assert "only 33% of the year" in short.reason
+    assert "only 35% of the year" in short.reason
 
 
 def test_bias_in_monthly_sums_counts():

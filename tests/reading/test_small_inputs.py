@@ -59,7 +59,7 @@ def test_24_00_is_the_next_midnight():
 @pytest.mark.parametrize("label", ["start", "end"])
 def test_daylight_saving_is_resolved_by_order(label):
     table = clear_sky("2021-10-29", step="30min")
-    local = (table.index + pd.Timedelta("30min") * (label == "end")).tz_convert("Europe/Madrid").tz_localize(None)
+    local = (table.index + pd.Timedelta("30min") * int(label == "end")).tz_convert("Europe/Madrid").tz_localize(None)
     assert local.has_duplicates
     record = read_text(table.set_axis(local).to_csv(), tz="Europe/Madrid", label=label, **MADRID)
     assert record.table.index.equals(table.index)

@@ -22,7 +22,7 @@ def as_pvlib(table):
 @pytest.mark.parametrize("model", ["astm-g173", "spectrl2"])
 def test_baselines_integrate_to_ghi_and_derived_values_agree_with_pvlib(model):
     with pytest.warns(IrradiaWarning, match="air mass above 2.1"):
-        table = irradia.predict(model, clear_sky(days=1), label="middle", **MADRID).table
+        table = irradia.predict(model, clear_sky(days=1), label="start", **MADRID).table
     assert not as_pvlib(table[table["ghi"] == 0]).to_numpy().any()
     assert list(table["high_airmass"].iloc[[0, 6, 12]]) == [False, True, False]
     table = table.iloc[7:18]
@@ -69,8 +69,7 @@ def test_every_rival_of_either_stage_on_an_uneven_grid_without_wind(workspace):
         task="spectrum",
         models=dict.fromkeys(options, "rf-m5"),
         options=options,
-        name="rivals",
-        split="chronological",
+        name="rivals", jobs=1,
     )
     board = found.leaderboard.set_index("model")
     assert (board["status"] == "ok").all()
@@ -97,8 +96,8 @@ def test_granada_clusters_photon_energy_and_mismatch_over_the_full_range():
         for centres in (measured.centroids[measured.cluster], shapes.mean(axis=0))
     )
     assert three > one
-    assert quantities.photon_energy(grid, measured.spectra) == pytest.approx(
-        pvlib.spectrum.average_photon_energy(spectra.clip(lower=0)).to_numpy(), rel=1e-3
+    assert quantities.photon_energy(grid, measured.spectra.clip(0)) == pytest.approx(
+        pvlib.spectrum.average_photon_energy(spectra.clip(lower=0)).to_numpy()
     )
     for response in quantities.responses(DATA / "spectra/spectral_response_pvgis.csv").values():
         theirs = pvlib.spectrum.calc_spectral_mismatch_field(response, spectra)

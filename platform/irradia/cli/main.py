@@ -51,7 +51,8 @@ def _root(
 
 
 def main() -> None:
-    # Irradia's matrices are small, and OpenBLAS's idle threads would spin on the cores that real work needs.
+    # Idle OpenBLAS and OpenMP threads spin by default, which on a busy machine slows everything many times over.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that runs are closed and files cleared
     app()

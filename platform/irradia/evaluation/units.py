@@ -37,7 +37,7 @@ class Result:
 def work(unit: Unit) -> Result:
     """Never raises: a model's failure is its result."""
     try:
-        with threadpool_limits(1, "blas"), warnings.catch_warnings():
+        with threadpool_limits(1), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return _fit_and_predict(unit)
     except (Exception, SystemExit) as error:

@@ -1,5 +1,6 @@
 """A prediction as calendar years without gaps, in local standard time."""
 
+import calendar
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,7 +59,8 @@ def whole_years(
     counts = days.year.value_counts().sort_index()
     numbers = [int(year) for year in counts.index[counts >= min(3, counts.max())]]
     if only is None and len(numbers) > 1 and len(days) <= 366 + len(numbers) and len(set(days.strftime("%m%d"))) > 360:
-        local, numbers = _folded(local, step, numbers[0]), numbers[:1]
+        numbers = [numbers[0] + calendar.isleap(numbers[0])]
+        local = _folded(local, step, numbers[0])
         warnings.append(f"The twelve months come from several years, and are written as one year, {numbers[0]}.")
     if only is not None and only not in numbers:
         raise IrradiaError(f"The record has no year {only}. Its years are {', '.join(map(str, numbers))}.")

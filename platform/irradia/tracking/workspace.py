@@ -105,7 +105,7 @@ class Workspace:
 def opened(workspace: PathLike | None, *, create: bool = False) -> Iterator[Workspace]:
     """The store. Within the block, its failures become messages."""
     location = locate(workspace)
-    logging.getLogger("mlflow").setLevel(logging.ERROR)
+    logging.getLogger("mlflow").setLevel(logging.CRITICAL)  # it logs, with a traceback, what it then raises
     logging.getLogger("alembic").setLevel(logging.ERROR)
     os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
     os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")

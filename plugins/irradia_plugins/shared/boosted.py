@@ -8,13 +8,18 @@ import xgboost
 from irradia_plugins.shared.threads import available_threads
 
 
+def _threads(X: Any) -> int:
+    """On few rows, threads spend longer waiting for each other than working."""
+    return min(available_threads(), len(X) // 25_000 + 1)
+
+
 def train_booster(X: Any, y: Any, *, rounds: int, weight: Any = None, **parameters: Any) -> np.ndarray:
     """The fitted booster as bytes in an array, ready to store."""
     settings = {
         "max_bin": 64,
         "subsample": 0.7,
         "colsample_bynode": 0.4,
-        "nthread": available_threads(),
+        "nthread": _threads(X),
     } | parameters
     matrix = xgboost.QuantileDMatrix(
         np.asarray(X, dtype=np.float32),
@@ -27,5 +32,5 @@ def train_booster(X: Any, y: Any, *, rounds: int, weight: Any = None, **paramete
 
 
 def apply_booster(stored: np.ndarray, X: Any) -> np.ndarray:
-    booster = xgboost.Booster({"nthread": available_threads()}, model_file=bytearray(stored))
+    booster = xgboost.Booster({"nthread": _threads(X)}, model_file=bytearray(stored))
     return booster.inplace_predict(np.asarray(X, dtype=np.float32)).astype(float)

@@ -162,7 +162,7 @@ class Spectrum(Task):
         return summary
 
     def stamps(self, record: Record) -> pd.DatetimeIndex:
-        return super().stamps(record) + record.step / 2 * record.instant
+        return super().stamps(record) + record.step * (0.5 if record.instant else 0)
 
     def figures(self, winner: str, held_out: Mapping[str, HeldOut]) -> dict[str, Figure]:
         from irradia.tasks.spectrum import plots
