@@ -69,7 +69,8 @@ def test_every_rival_of_either_stage_on_an_uneven_grid_without_wind(workspace):
         task="spectrum",
         models=dict.fromkeys(options, "rf-m5"),
         options=options,
-        name="rivals", jobs=1,
+        name="rivals",
+        jobs=1,
     )
     board = found.leaderboard.set_index("model")
     assert (board["status"] == "ok").all()

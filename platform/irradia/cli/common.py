@@ -165,7 +165,9 @@ def _show(items: list[Any], stream: Any) -> None:
         elif len(item):
             cells, table = (
                 as_text(item),
-                Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0)),
+                Table(
+                    box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0)
+                ),
             )
             for name in cells:
                 wordy = cells[name].str.contains(r"[A-Za-z]{3}").any()
@@ -173,5 +175,5 @@ def _show(items: list[Any], stream: Any) -> None:
             for row in cells.to_numpy():
                 table.add_row(*map(_printable, row))
             # A wide table runs on, instead of losing its digits.
-            Console(file=stream, markup=False, highlight=False, emoji=False, width=2000).print(table)
+            Console(file=stream, markup=False, highlight=False, emoji=False, width=2000).print(table, "")
     stream.flush()

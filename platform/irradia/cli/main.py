@@ -1,5 +1,6 @@
 """The `irradia` command. Nothing heavy is imported until a command runs."""
 
+import gc
 import os
 import signal
 from typing import Annotated
@@ -55,4 +56,9 @@ def main() -> None:
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that runs are closed and files cleared
-    app()
+    # Searching the libraries' objects for cycles, while importing and again at the exit, is a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        app()
+    finally:
+        gc.freeze()

@@ -14,6 +14,7 @@ SPLITS = ("days", "chronological", "years")
 FOLDS = 5
 FEWEST_DAYS = 3
 _LAST_SHARE = 0.15
+_INNER_ROWS = 30_000  # enough to weigh the members; the registered stack is weighed on the outer folds
 
 
 @dataclass(frozen=True)
@@ -83,4 +84,5 @@ def inner_folds(train: np.ndarray, days: np.ndarray) -> list[Fold]:
     """The training rows in two halves of alternating runs of days, for fitting a stack."""
     present = np.unique(days[train])
     half = np.searchsorted(present, days) // int(np.clip(len(present) // 8, 1, 7)) % 2
-    return [Fold(train & (half != n), train & (half == n)) for n in (0, 1)]
+    thinned = np.arange(len(days)) % (train.sum() // (2 * _INNER_ROWS) + 1) == 0
+    return [Fold(train & thinned & (half != n), train & (half == n)) for n in (0, 1)]
