@@ -23,9 +23,13 @@ def stuck(values: np.ndarray, step: pd.Timedelta) -> np.ndarray:
 
 
 def zero_days(ghi: np.ndarray, features: Features) -> np.ndarray:
-    """Days without light although the sun stood 15 degrees high in their rows."""
+    """Days without light, whose rows had the sun 15 degrees high, or are a logger's zeros around such a noon."""
     measured_sun = np.where(np.isnan(ghi), np.nan, features["zenith"])
-    return (features.daily(ghi, "max") <= 1) & (features.daily(measured_sun, "min") < 75)
+    hours = features["solar_time"] - 12
+    around_noon = (features.daily(hours, "min") < 0) & (features.daily(hours, "max") > 0)
+    only_zeros = around_noon & (features.daily((ghi != 0).astype(float), "sum") == 0)
+    high_noon = np.abs(features.site.latitude - features["declination"]) < 75
+    return (only_zeros & high_noon) | ((features.daily(ghi, "max") <= 1) & (features.daily(measured_sun, "min") < 75))
 
 
 def repeated_days(ghi: np.ndarray, features: Features) -> np.ndarray:

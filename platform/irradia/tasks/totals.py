@@ -40,6 +40,9 @@ def monthly_totals(record: Record, energy: np.ndarray) -> pd.DataFrame:
             coverage = 1 - weight[~known].sum() / weight.sum()
         rows[str(np.datetime64(int(month), "M"))] = (np.nansum(values), max(coverage, 0.0))
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["sum", "coverage"]).rename_axis("month")
+    if table["coverage"].max() > 1e-9:  # a year in UTC ends with a few night hours of another month
+        covered = table.index[table["coverage"] > 1e-9]
+        table = table.loc[covered.min() : covered.max()]
     return table.assign(total=(table["sum"] / table["coverage"]).where(table["coverage"] >= LEAST_COVERAGE))
 
 
