@@ -30,3 +30,8 @@ def describe(error: BaseException) -> str:
     """One line for an exception from someone else's code."""
     text = " ".join(str(error).split())[:400]
     return text if isinstance(error, IrradiaError) else f"{type(error).__name__}: {text}"
+
+
+def counted(number: float, noun: str) -> str:
+    """As in "1 row" and "2,000 rows"."""
+    return f"{number:,.0f} {noun}{'s' * (number != 1)}"

@@ -112,3 +112,10 @@ def test_fitted_with_weather_it_predicts_without(workspace):
     with pytest.warns(IrradiaWarning, match="fitted with temp_air, relative_humidity"):
         bare = irradia.predict("forest", replace(record, table=record.table[["ghi"]])).table["dni"]
     assert 0 < (bare - irradia.predict("forest", record).table["dni"]).abs().mean() < 10
+
+
+def test_a_loggers_zeros_are_not_summed_silently():
+    record = greensboro(100, 3)
+    record.table.iloc[24:48] = 0
+    with pytest.warns(IrradiaWarning, match="zero under a high sun"):
+        irradia.predict("erbs", record)

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import irradia
 from irradia.cli.common import Files, Jobs, ModelName, Reply, Workspace, pair
-from irradia.errors import IrradiaError
+from irradia.errors import IrradiaError, counted
 
 if TYPE_CHECKING:
     from irradia import Comparison
@@ -203,7 +203,7 @@ def predict(
         [
             *shown,
             *made.notes,
-            f"{made.model} estimated {len(made.table):,} rows. Wrote {', '.join(map(str, made.files))}.",
+            f"{made.model} estimated {counted(len(made.table), 'row')}. Wrote {', '.join(map(str, made.files))}.",
         ],
     )
 

@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
@@ -63,6 +64,8 @@ def _in_workers(waiting: dict[int, Unit], places: list[int], workers: int) -> It
             sendable.append(n)
         except Exception:
             yield n, work(waiting.pop(n))
+    # A worker that has grown is replaced by a fresh one. That loses nothing, but joblib would warn of it.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     with joblib.parallel_config("loky", inner_max_num_threads=max(joblib.cpu_count() // workers, 1)):
         pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
         for n, result in pool(joblib.delayed(_numbered)(n, waiting[n], os.getpid()) for n in sendable):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irradia.errors import IrradiaError, describe
+from irradia.errors import IrradiaError, counted, describe
 from irradia.extension.catalogue import Catalogue
 from irradia.extension.contract import DataSummary
 from irradia.features.store import Features, feature_table
@@ -166,7 +166,9 @@ class Predictor:
                 "Name the column with --column, or use a model that does without it."
             )
         if missing:
-            warnings.append(f"{missing:,} rows lack a required input. They are left empty and count as gaps.")
+            warnings.append(
+                f"A required input is missing in {counted(missing, 'row')}: left empty, and counted as gaps."
+            )
         return warnings
 
 

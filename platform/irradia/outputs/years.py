@@ -44,7 +44,7 @@ def whole_years(
     """The years, and warnings of all that was filled in or left out."""
     if not set(_RADIATION) <= set(table):
         raise IrradiaError(
-            f"A {demands.name} file holds GHI, DNI and DHI, which this model does not give. Use --format csv."
+            f"The {demands.name} format holds GHI, DNI and DHI, which this model does not give. Use --format csv."
         )
     site = Site(record.place.latitude, record.place.longitude, altitude_of(record.place))
     offset = _standard_offset(record)
@@ -81,7 +81,7 @@ def whole_years(
             else "Fill them from another source"
         )
         raise IrradiaError(
-            f"A {demands.name} file allows no gaps, and these are too long to fill: {listed}. {remedy}, "
+            f"The {demands.name} format allows no gaps, and these are too long to fill: {listed}. {remedy}, "
             "or use --format csv."
         )
     return years, list(dict.fromkeys(warnings))
@@ -180,7 +180,7 @@ def _fill(year: Year, demands: Demands, warnings: list[str]) -> list[str]:
             )
     if lacking := [name for name in demands.required if name not in table]:
         raise IrradiaError(
-            f"A {demands.name} file needs {lacking[0]}, which the input lacks. Add a file that has it, "
+            f"The {demands.name} format needs {lacking[0]}, which the input lacks. Add a file that has it, "
             "or use --format csv."
         )
     if lacking := [name for name in demands.wanted if name not in table]:

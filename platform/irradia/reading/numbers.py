@@ -103,7 +103,11 @@ def parse(cells: pd.Series, mark: str | None) -> Numbers:
 
 
 def _tidied(text: str) -> str:
-    text = re.sub(r"""[\s'"\u2019\u200b]|^=""", "", unicodedata.normalize("NFKC", text[:100])).replace("\u2212", "-").replace("\u2013", "-")
+    text = (
+        re.sub(r"""[\s'"\u2019\u200b]|^=""", "", unicodedata.normalize("NFKC", text[:100]))
+        .replace("\u2212", "-")
+        .replace("\u2013", "-")
+    )
     return re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text)  # accountants' negatives
 
 

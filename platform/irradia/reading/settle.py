@@ -86,9 +86,7 @@ def settle(sheet: Sheet, options: ReadOptions, expected: Expected) -> Record:
         starts, offset, label = _intervals(sheet, step, site, label, light, options, verdict)
     if (starts > time.time() + 366 * DAY_SECONDS).any():
         verdict.warnings.append(f"{name}: stamps reach into the future, to {clock.as_text(starts.max())}. Check them.")
-    index = pd.DatetimeIndex(np.rint(starts).astype("datetime64[s]").astype("datetime64[us]"), name="time").tz_localize(
-        "UTC"
-    )
+    index = pd.DatetimeIndex(np.rint(starts).astype("datetime64[s]"), tz="UTC", name="time").as_unit("us")
     table, notes, warnings = merge_repeats(pd.DataFrame(values.columns, index=index, copy=False), name)
     if options.step and len(table) > 1 and np.median(np.diff(epoch_seconds(table.index))) < 0.9 * step.total_seconds():
         raise IrradiaError(
@@ -180,14 +178,10 @@ def _intervals(
         verdict.warnings += checked.warnings
         verdict.faults += checked.faults
     position = "an instant" if label == "instant" else f"the {label} of its interval"
-    verdict.notes.insert(
-        0,
-        f"The step is {format_step(step)}, the clock is "
-        f"{tz if (hours := clock.fixed_offset(tz)) is None else 'UTC' + format_offset(hours)}, "
-        f"and each stamp is {position}.",
-    )
+    zone = tz if (hours := clock.fixed_offset(tz)) is None else f"UTC{format_offset(hours)}"
+    verdict.notes.insert(0, f"The step is {format_step(step)}, the clock is {zone}, and each stamp is {position}.")
     if sheet.offsets is not None and options.tz and options.tz.lower() != clock.SOLAR:
-        offset = clock.to_utc(sheet.wall[:1] // DAY_SECONDS * DAY_SECONDS + 43200, options.tz, site, name)[
-            1
-        ]  # the site's zone, for exports
+        # The stamps kept their own offsets, so --tz is only the site's zone, for exports.
+        first_noon = (sheet.wall[:1] // DAY_SECONDS + 0.5) * DAY_SECONDS
+        _, offset = clock.to_utc(first_noon, options.tz, site, name)
     return starts, offset, label

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from irradia.errors import IrradiaError
+from irradia.errors import IrradiaError, counted
 from irradia.extension.contract import RawTable
 from irradia.reading import names, numbers, units
 from irradia.reading.options import ReadOptions
@@ -117,7 +117,7 @@ def blank_impossible(values: Values, name: str) -> None:
         impossible = (column < limits.low) | (column > limits.high)
         if count := int(impossible.sum()):
             problem = (
-                f"{name}: {count:,} values of '{values.origins[quantity]}' are outside {limits.low:g} to "
+                f"{name}: '{values.origins[quantity]}' has {counted(count, 'value')} outside {limits.low:g} to "
                 f"{limits.high:g} "
                 f"{limits.unit}, such as {column[impossible][0]:g}"
             )

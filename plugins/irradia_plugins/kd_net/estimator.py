@@ -19,7 +19,7 @@ _ESTIMATES = ("mean", "mode", "median")
 class KdNet(StoredAsArrays):
     """Standardised inputs, three layers of 128 ReLU units, and a softmax over evenly spaced values of kd.
 
-    Training stops after `patience` epochs without a gain on the last training days. With `patience=None`
+    Training stops after `patience` epochs without a gain on the last training days. With `patience=0`
     all `epochs` are run, as in the paper, whose estimate is the "mode".
     """
 
@@ -28,7 +28,7 @@ class KdNet(StoredAsArrays):
         classes: int = 101,
         estimate: str = "mean",
         epochs: int = 750,
-        patience: int | None = 20,
+        patience: int = 20,
         random_state: int | None = None,
     ) -> None:
         if estimate not in _ESTIMATES or classes < 2 or epochs < 1:
@@ -63,7 +63,7 @@ class KdNet(StoredAsArrays):
                 optimiser.step(inputs, rows, cross_entropy_gradient, 1e-3)
             chances = softmax(network.forward(optimiser.layers, inputs[check]), axis=1)
             loss = -np.log(chances[np.arange(len(check)), labels[check]] + 1e-9).mean()
-            if loss < lowest or self.patience is None:
+            if loss < lowest or not self.patience:
                 lowest, best_epoch = loss, epoch
                 self.weights_ = network.packed(optimiser.layers)
             elif epoch - best_epoch >= self.patience:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from irradia.errors import IrradiaError
+from irradia.errors import IrradiaError, counted
 from irradia.features.store import Features
 from irradia.quality import irradiance
 from irradia.record import HOUR, MINUTE, Record, format_step
@@ -143,6 +143,7 @@ class Separation(Task):
         dni = np.nan_to_num(outputs["dni"].to_numpy())
         alone = (frame["zenith"] < 70) & (frame["ghi"] > 0) & (frame["has_before"] + frame["has_after"] == 0)
         counts = {"alone": float(alone.sum()), "dni": float(dni.sum())}
+        counts["dark"] = float(((frame["zenith"] < 70) & (frame["ghi"] == 0)).sum())
         if "campaign" in calibration:
             outside = campaign.outside(calibration["campaign"], frame["day_of_year"], frame["zenith"])
             counts["dni_outside"] = float(dni[outside].sum())
@@ -162,9 +163,14 @@ class Separation(Task):
             share = 100 * counts["dni_outside"] / counts["dni"]
             summary.figures["extrapolated_percent"] = share
             summary.sentences.append(f"{share:.0f}% of this DNI is from seasons or sun heights never measured.")
+        if counts["dark"]:
+            summary.warnings.append(
+                f"GHI is zero under a high sun in {counted(counts['dark'], 'row')}, which the totals take as darkness. "
+                "If the logger writes zeros for its gaps, empty those cells."
+            )
         if counts["alone"]:
             summary.warnings.append(
-                f"{counts['alone']:,.0f} daylight rows have no neighbouring row. Models that look at "
+                f"There is no neighbouring row for {counted(counts['alone'], 'daylight row')}. Models that look at "
                 "neighbours are less accurate there; give the surrounding rows if you have them."
             )
         return summary
