@@ -63,7 +63,9 @@ def read(
     return load(data, options | more)
 
 
-def load(data: Data, reading: Mapping[str, Any], expected: Expected | None = None) -> Record:
+def load(
+    data: Data, reading: Mapping[str, Any], expected: Expected | None = None, *, needs_site: bool = False
+) -> Record:
     """`read`, for the workflows, which pass its options on."""
     for key in reading:
         if key not in (known := [option.name for option in fields(ReadOptions)]):
@@ -82,7 +84,8 @@ def load(data: Data, reading: Mapping[str, Any], expected: Expected | None = Non
     else:
         sources = [source for path in paths_of(data) for source in open_file(path)]
     record = read_sources(sources, options, expected)
-    warn(record.warnings)
+    if record.site is not None or not needs_site:  # else its refusal is to be the one message
+        warn(record.warnings)
     return record
 
 

@@ -82,7 +82,7 @@ def compare(
     destination = None if report is None else check_destination(report, inputs)
     with progress_bar() as bar:
         bar.stage("Reading")
-        record = load(data, reading)
+        record = load(data, reading, needs_site=True)
         bar.stage("Computing features")
         dataset = prepare(name, record, protocol, candidates, catalogue)
         features = Features(dataset.record, protocol.task.inputs, catalogue.features)

@@ -88,7 +88,7 @@ def predict(
     if sensor_uncertainty is not None and not 0 <= sensor_uncertainty <= 50:
         raise IrradiaError(f"--sensor-uncertainty is in percent, and {sensor_uncertainty:g} is not from 0 to 50.")
     predictor, name = load_predictor(model, workspace)
-    record = predictor.accept(load(data, reading, predictor.expected))
+    record = predictor.accept(load(data, reading, predictor.expected, needs_site=True))
     table, summary = predictor.predict(record, Extras(keep_measured, sensor_uncertainty, spectral_response))
     warn(summary.warnings)
     files: list[Path] = []
