@@ -22,6 +22,7 @@ def test_every_built_in_model_keeps_the_contract(name):
     [
         {},
         {"inputs": "ghi"},
+        {"inputs": "clearness", "centred": True},
         {"k": 37, "C": 0.3, "gamma": 30, "epsilon": 0.01},
         {"k": 200, "C": 10, "gamma": 3},
     ],
@@ -34,15 +35,17 @@ def test_local_svr_is_scikit_learns_svr_on_the_same_neighbours(settings):
         record.column("dni")[lit],
     )
     model, queries = LocalSVR(**settings).fit(X[:4000], y[:4000]), X[4000:4300]
-    seen = slice(0, 1 if model.inputs == "ghi" else 2)
-    expected = [
-        1000
-        * SVR(C=model.C, epsilon=model.epsilon, gamma=model.gamma)
-        .fit(plane(X)[rows, seen], y[rows] / 1000)
-        .predict([query[seen]])[0]
-        for query in plane(queries)
-        for rows in [model.neighbours(query[None])[0]]
-    ]
+    seen = {
+        "both": np.column_stack([X["ghi"], X["ghi_extra"] - X["ghi"]]) / 1000,
+        "ghi": X[["ghi"]].to_numpy() / 1000,
+        "clearness": np.column_stack([X["ghi"] / X["ghi_extra"].clip(lower=20), X["ghi_extra"] / 1000]),
+    }[model.inputs]
+    expected = []
+    for query, rows in zip(seen[queries.index], model.neighbours(plane(queries)), strict=True):
+        near, targets = seen[rows], y[rows] / 1000
+        svr = SVR(C=model.C, epsilon=model.epsilon, gamma=model.gamma).fit(near, targets)
+        shift = np.mean(targets - svr.predict(near)) if model.centred else 0
+        expected.append(1000 * (svr.predict([query])[0] + shift))
     assert rmse(model.predict(queries), expected) < 1
     assert list(model.set_params(threads=1).predict(X)) == list(model.set_params(threads=3).predict(X))
 

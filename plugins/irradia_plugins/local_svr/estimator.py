@@ -19,7 +19,9 @@ class LocalSVR(RegressorMixin, BaseEstimator):
     """DNI from an SVR with a Gaussian kernel, fitted anew on the `k` training rows nearest to each query.
 
     Neighbours are found in the plane (GHI, extraterrestrial horizontal less GHI). The SVR sees "both"
-    coordinates, or "ghi" alone as in Gastón et al. (2010). `C`, `epsilon` and `gamma` refer to kW/m2.
+    coordinates; or "ghi" alone, as in Gastón et al. (2010); or the same point as "clearness" and the
+    extraterrestrial, in which DNI is smoother at a low sun. `C`, `epsilon` and `gamma` refer to kW/m2.
+    An SVR aims near the median, which biases totals where errors are skewed; `centred` adds its mean residual.
     """
 
     def __init__(
@@ -29,6 +31,7 @@ class LocalSVR(RegressorMixin, BaseEstimator):
         epsilon: float = 0.03,
         gamma: float = 10.0,
         inputs: str = "both",
+        centred: bool = False,
         threads: int | None = None,
     ) -> None:
         self.k = k
@@ -36,42 +39,38 @@ class LocalSVR(RegressorMixin, BaseEstimator):
         self.epsilon = epsilon
         self.gamma = gamma
         self.inputs = inputs
+        self.centred = centred
         self.threads = threads
 
     def fit(self, X: pd.DataFrame, y: pd.Series) -> Self:
-        if (
-            self.inputs not in ("both", "ghi")
-            or not 1 <= self.k <= 5000
-            or min(self.C, self.gamma) <= 0
-            or self.epsilon < 0
-        ):
-            raise ValueError(
-                "inputs must be 'both' or 'ghi', k from 1 to 5000, C and gamma positive, epsilon not negative"
-            )
+        if self.inputs not in ("both", "ghi", "clearness"):
+            raise ValueError("inputs must be 'both', 'ghi' or 'clearness'")
+        if not 1 <= self.k <= 5000 or min(self.C, self.gamma) <= 0 or self.epsilon < 0:
+            raise ValueError("k must be from 1 to 5000, C and gamma positive, epsilon not negative")
         self.import_arrays({"points": plane(X), "targets": np.asarray(y) / 1000})
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
-        queries, seen = plane(X), np.array([1, self.inputs == "both"])
-        points, targets = (self.tree_.data * seen).astype(np.float32), self.targets_.astype(np.float32)
+        queries = plane(X)
+        points, targets = self._svr_inputs(self.tree_.data), self.targets_.astype(np.float32)
         settings = np.array([self.C, self.epsilon, self.gamma], dtype=np.float32)
         # Queries in the order of a tree of their own visit the same training rows one after another.
         order = KDTree(queries, balanced_tree=False).indices
 
         def batch(rows: np.ndarray) -> np.ndarray:
-            near = (queries[rows] * seen).astype(np.float32)
-            return predict_batch(
-                points,
-                targets,
-                near,
-                self.neighbours(queries[rows]),
-                *settings,
-            )
+            near = self._svr_inputs(queries[rows])
+            return predict_batch(points, targets, near, self.neighbours(queries[rows]), bool(self.centred), *settings)
 
         predictions = np.empty(len(queries))
         with ThreadPoolExecutor(self.threads or available_threads()) as pool:
             predictions[order] = np.concatenate(list(pool.map(batch, np.array_split(order, len(order) // _BATCH + 1))))
         return 1000 * predictions
+
+    def _svr_inputs(self, points: np.ndarray) -> np.ndarray:
+        if self.inputs == "clearness":
+            extra = points.sum(axis=1)
+            return np.column_stack([points[:, 0] / np.maximum(extra, 0.02), extra]).astype(np.float32)
+        return (points * [1, self.inputs == "both"]).astype(np.float32)
 
     def neighbours(self, queries: np.ndarray) -> np.ndarray:
         return self.tree_.query(queries, min(self.k, self.tree_.n))[1].reshape(len(queries), -1)

@@ -46,6 +46,7 @@ def predict_batch(
     targets: np.ndarray,
     queries: np.ndarray,
     neighbours: np.ndarray,
+    centred: bool,
     C: np.float32,
     epsilon: np.float32,
     gamma: np.float32,
@@ -107,5 +108,8 @@ def predict_batch(
             high = max(high, gradient[n] + fall[n])
             if rise[n] == fall[n]:
                 free, level = free + 1, level + gradient[n] + rise[n]
-        predictions[q] = total - (level / free if free else (low + high) / 2)
+        if centred:  # the gradient is each neighbour's error, before any intercept
+            predictions[q] = total - gradient[:k].sum() / k
+        else:
+            predictions[q] = total - (level / free if free else (low + high) / 2)
     return predictions
