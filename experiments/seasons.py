@@ -37,7 +37,7 @@ MODELS = [
     "xgboost",
 ]
 # The pretraining stations are kept better than most, so each trial gives their sensors a simulated error.
-CALIBRATION = {"ghi": 0.02, "dni": 0.02}
+CALIBRATION = {"ghi": 0.02, "dni": 0.02, "dhi": 0.02}
 CAMPAIGNS = {
     **{f"90 days/{start}": lambda day, start=start: (day >= start) & (day < start + 90) for start in (0, 90, 180, 270)},
     **{f"180 days/{start}": lambda day, start=start: (day >= start) & (day < start + 180) for start in (0, 135)},
@@ -50,8 +50,8 @@ def trial(station: str, record: Record, campaign: str, weights: Path) -> list[di
     options = {name: {"weights": str(weights)} for name in ("universal", "adapted")}
     candidates, baseline = entrants(catalogue, protocol.task, MODELS, options)
     rng = np.random.default_rng(list(f"{station}{campaign}".encode()))
-    errors = {name: record.table[name] * rng.normal(1, size) for name, size in CALIBRATION.items()}
-    record = replace(record, table=record.table.assign(**errors, dhi=np.nan))
+    errors = {name: record.column(name) * rng.normal(1, size) for name, size in CALIBRATION.items()}
+    record = replace(record, table=record.table.assign(**errors))
     whole = prepare(station, record, protocol, candidates, catalogue)
     inside = CAMPAIGNS[campaign](whole.days - whole.days.min())
     if (inside & whole.scored).sum() < 400:

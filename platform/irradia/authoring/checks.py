@@ -15,7 +15,7 @@ from irradia.evaluation.protocol import Protocol
 from irradia.extension.catalogue import installed
 from irradia.extension.contract import Model
 from irradia.modelling import archive
-from irradia.modelling.candidate import Candidate, from_catalogue, takes_days
+from irradia.modelling.candidate import Candidate, from_catalogue
 from irradia.modelling.fitted import Fitted, member_table
 from irradia.modelling.predictor import Predictor
 from irradia.modelling.training import Training, fit, quantity_of, unfitted
@@ -66,7 +66,7 @@ def _input_unchanged(trial: _Trial) -> str | None:
     )
     given_X, given_y, estimator = X.copy(), y.copy(), fitted.candidate.build(0, fitted.tuned)
     if fitted.rows:
-        estimator.fit(given_X, given_y, **({"days": data.days} if takes_days(estimator) else {}))
+        estimator.fit(given_X, given_y, **data.asked_for_by(estimator))
     estimator.predict(given_X)
     return None if given_X.equals(X) and given_y.equals(y) else "fit or predict changed X or y; work on a copy"
 

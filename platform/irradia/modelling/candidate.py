@@ -1,6 +1,5 @@
 """A model as it enters one comparison: with a label, its options and its origin."""
 
-import inspect
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -61,7 +60,3 @@ def from_catalogue(
         except (TypeError, ValueError) as error:
             raise IrradiaError(f"The options of '{label}' do not fit it ({describe(error)}).") from None
     return candidate
-
-
-def takes_days(estimator: Any) -> bool:
-    return "days" in inspect.signature(estimator.fit).parameters

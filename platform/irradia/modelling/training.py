@@ -1,5 +1,7 @@
 """Fitting one model on training rows, tuning included."""
 
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from irradia.errors import IrradiaError, unknown
-from irradia.modelling.candidate import Candidate, takes_days
+from irradia.modelling.candidate import Candidate
 from irradia.modelling.fitted import Fitted
 from irradia.tasks.base import Task
 
@@ -28,6 +30,12 @@ class Training:
     @property
     def days(self) -> np.ndarray:
         return self.frame["solar_day"].to_numpy().astype(np.int64)
+
+    def asked_for_by(self, estimator: Any) -> dict[str, Any]:
+        """What the estimator's `fit` names besides X and y."""
+        asked = list(inspect.signature(estimator.fit).parameters)[2:]
+        offered: dict[str, Callable[[], Any]] = {"days": lambda: self.days, "measured": self.truth.copy}
+        return {name: offered[name]() for name in asked if name in offered}
 
     def rows(self, which: np.ndarray) -> "Training":
         return replace(self, frame=self.frame.iloc[which], truth=self.truth.iloc[which])
@@ -91,7 +99,7 @@ def _fit_once(
     measured = training.task.quantity(training.truth, frame, quantity).copy()
     outputs = list(measured.columns) if isinstance(measured, pd.DataFrame) else [quantity]
     estimator = candidate.build(training.seed, tuned)
-    estimator.fit(inputs, measured, **({"days": training.days} if takes_days(estimator) else {}))
+    estimator.fit(inputs, measured, **training.asked_for_by(estimator))
     return Fitted(candidate, estimator, columns, quantity, outputs, fills, tuned, len(frame))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from irradia_plugins.shared import network
-from irradia_plugins.universal.correction import corrected, days_apart, fit_correction
+from irradia_plugins.universal.correction import corrected, days_apart, fit_correction, sensor_gain
 from irradia_plugins.universal.ensemble import Ensemble, Universal, share_gradient
 from irradia_plugins.universal.inputs import WEATHER, highest_dni
 
@@ -35,11 +35,11 @@ class Adapted:
         self.weights = weights
         self.random_state = random_state
 
-    def fit(self, X: pd.DataFrame, y: pd.Series, days: np.ndarray) -> Self:
-        ensemble, measured = Universal(self.weights).ensemble_for(X), y.to_numpy()
-        dni = ensemble.predict(X)
+    def fit(self, X: pd.DataFrame, y: pd.Series, days: np.ndarray, measured: pd.DataFrame) -> Self:
+        ensemble, target = Universal(self.weights).ensemble_for(X), y.to_numpy()
+        dni, gain = ensemble.predict(X), sensor_gain(X, measured["closure"].to_numpy())
         self.arrays_ = ensemble.arrays("universal") | {
-            "correction": fit_correction(X, dni, measured),
+            "correction": fit_correction(X, dni, target, gain=gain),
             "freedom": _freedom(X, days),
         }
         if self.arrays_["freedom"].any():
@@ -49,12 +49,12 @@ class Adapted:
             self.arrays_["has_weather"] = np.array([name in X for name in WEATHER])
             inputs = self._inputs(ensemble, X)
             inputs[rng.random(len(X)) < _WEATHER_OUTAGES, -len(WEATHER) :] = np.nan
-            self.arrays_["networks"] = _retrained(ensemble, np.nan_to_num(inputs), highest_dni(X), measured, rng)
-            self.arrays_["level"] = fit_correction(X, dni, measured, seasonal=False)
+            self.arrays_["networks"] = _retrained(ensemble, np.nan_to_num(inputs), highest_dni(X), target, rng)
+            self.arrays_["level"] = fit_correction(X, dni, target, seasonal=False)
             many = len(X) > 30_000
             self.arrays_["trees"] = train_booster(
                 np.column_stack([inputs, dni]),
-                measured - corrected(X, dni, self.arrays_["level"]),
+                target - corrected(X, dni, self.arrays_["level"]),
                 rounds=250,
                 eta=0.08 if many else 0.045,
                 max_depth=7 if many else 6,

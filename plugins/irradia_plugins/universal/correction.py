@@ -13,6 +13,9 @@ _PENALTY = 50  # in hours of measurement
 _SEASONAL_SIZE = 1.5  # against the lasting part
 _SEASON_DAYS = 55
 _YEAR = 365.25
+_CLOSURE_HOURS = 20
+# A pyrheliometer's error reaches DNI once, and a pyranometer's about twice; either may be the one at fault.
+_CLOSURE_POWER = 1.25
 
 
 def days_apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -37,15 +40,27 @@ def _terms(X: pd.DataFrame, dni: np.ndarray) -> np.ndarray:
     return np.column_stack([beam, middling, beam * path, middling * (2 * share - 1), beam * tilt, beam * unsteady])
 
 
-def fit_correction(X: pd.DataFrame, dni: np.ndarray, measured: np.ndarray, *, seasonal: bool = True) -> np.ndarray:
-    """The terms' coefficients for each day of the year."""
+def sensor_gain(X: pd.DataFrame, closure: np.ndarray) -> float:
+    """The factor on DNI that the sensors' disagreement explains. Unlike haze, it holds in every season."""
+    known = np.isfinite(closure)
+    if X["step_minutes"].to_numpy()[known].sum() < 60 * _CLOSURE_HOURS:
+        return 1.0
+    return float(np.clip(np.median(closure[known]), 0.9, 1.1) ** _CLOSURE_POWER)
+
+
+def fit_correction(
+    X: pd.DataFrame, dni: np.ndarray, measured: np.ndarray, *, gain: float = 1.0, seasonal: bool = True
+) -> np.ndarray:
+    """The terms' coefficients for each day of the year, shrunk towards those that multiply `dni` by `gain`."""
     seasons, terms = _seasons()[:, : None if seasonal else 1], _terms(X, dni)
     # Weeks brighter than any clear sky have snow on the ground, and say little about the rest of the year.
     snow = np.maximum(X["kc_peak"].to_numpy() * X["kc_to_plain"].to_numpy() - 1.03, 0)
     weight = X["step_minutes"].to_numpy() / 60 / (1 + 20 * snow)
     design = (seasons[X["day_of_year"].to_numpy(int)][:, :, None] * terms[:, None, :]).reshape(len(X), -1)
     weighted = design.T * weight
-    coefficients = np.linalg.solve(weighted @ design + _PENALTY * np.eye(design.shape[1]), weighted @ (measured - dni))
+    penalised = weighted @ design + _PENALTY * np.eye(design.shape[1])
+    coefficients = np.linalg.solve(penalised, weighted @ (measured - gain * dni))
+    coefficients[0] += 1000 * (gain - 1)
     return seasons @ coefficients.reshape(seasons.shape[1], -1)
 
 

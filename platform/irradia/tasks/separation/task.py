@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 SCORED_ZENITH = 85
 SCORED_GHI = 20
+_STRONG_BEAM = 400  # W/m2
 # GHI over this floor bounds the DNI of a sun on the horizon, where cos z itself bounds nothing.
 _HORIZON_COS = 0.04
 
@@ -70,13 +71,15 @@ class Separation(Task):
             closed_dni = np.where(zenith < SCORED_ZENITH, np.maximum(ghi - dhi, 0) / mu, np.nan)
             use_dhi = np.isfinite(closed_dni) & (np.isnan(dni) | (target != "dni"))
             dni = np.where(use_dhi, closed_dni, dni)
+            sunny = (zenith < 75) & (np.minimum(dni, closed_dni) > _STRONG_BEAM)
+            closure = np.where(sunny & ~use_dhi, dni / closed_dni, np.nan)
             dhi = np.where(use_dhi, np.minimum(dhi, ghi), np.maximum(ghi - dni * mu, 0))
-            truth = pd.DataFrame({"dni": dni, "dhi": dhi, "kd": dhi / ghi}, index=record.table.index)
+            truth = pd.DataFrame({"dni": dni, "dhi": dhi, "kd": dhi / ghi, "closure": closure}, record.table.index)
         trainable = (mu > 0) & (ghi > 0) & np.isfinite(dni)
         scorable = trainable & (zenith < SCORED_ZENITH) & (ghi > SCORED_GHI)
         if rows == "with-night":
             night = (mu == 0) & np.isfinite(ghi) & (features.daily(trainable.astype(float), "sum") > 0)
-            truth.loc[night] = np.column_stack([0 * ghi, ghi, 0 * ghi])[night]
+            truth.loc[night, ["dni", "dhi", "kd"]] = np.column_stack([0 * ghi, ghi, 0 * ghi])[night]
             trainable = scorable = trainable | night
         return Measurements(truth, trainable, scorable)
 
