@@ -1,10 +1,11 @@
 """Measure what a short campaign hides, and check the rule that chooses the winner.
 
-    python experiments/seasons.py DATA [--held-out FOLDER]
+    python experiments/seasons.py DATA [--held-out FOLDER] [--without-dhi]
 
 At each `pretrain` station, with the weights that pretrain.py trained without it, models are compared on a
-campaign and then scored on the rest of the record. The first table gives the constants in
-irradia/tasks/separation/uncertainty.py; the second shows what the rule and the stated interval achieve.
+campaign and then scored on the rest of the record. The first table, with or without DHI, whichever is larger, gives
+the constants in irradia/tasks/separation/uncertainty.py; the second shows what the rule and the stated interval
+achieve.
 """
 
 import argparse
@@ -89,8 +90,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--held-out", type=Path, default=Path("build/held-out"))
+    parser.add_argument("--without-dhi", action="store_true", help="as if the campaigns had measured DNI alone")
     options = parser.parse_args()
     records = read_stations(options.data, "pretrain", "hourly")
+    if options.without_dhi:
+        records = {name: replace(r, table=r.table.assign(dhi=np.nan)) for name, r in records.items()}
     trials = (
         joblib.delayed(trial)(name, r, campaign, options.held_out / f"{name}.npz")
         for name, r in records.items()

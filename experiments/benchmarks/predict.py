@@ -25,7 +25,7 @@ def simulated(path: Path, years: int, step: str) -> Path:
     return path
 
 
-def ours(model: str, file: Path, repeats: int) -> tuple[float, float]:
+def ours(model: str, file: Path, repeats: int = 1) -> tuple[float, float]:
     place = ["--lat", SITE.latitude, "--lon", SITE.longitude, "--label", "start"]
     return process(
         sys.executable,
@@ -41,23 +41,22 @@ def ours(model: str, file: Path, repeats: int) -> tuple[float, float]:
     )
 
 
-def theirs(model: str, file: Path, repeats: int) -> tuple[float, float]:
+def theirs(model: str, file: Path) -> tuple[float, float]:
     script = Path(__file__).with_name("pvlib_script.py")
-    return process(
-        sys.executable, script, model, file, file.with_name("out.csv"), SITE.latitude, SITE.longitude, repeats=repeats
-    )
+    return process(sys.executable, script, model, file, file.with_name("out.csv"), SITE.latitude, SITE.longitude)
 
 
 with tempfile.TemporaryDirectory() as folder:
     hours, year, decade = (
         simulated(Path(folder, f"{n}.csv"), *size) for n, size in enumerate([(1, "h"), (1, "min"), (10, "min")])
     )
-    (mine, _), (script, _) = ours("erbs", hours, 7), theirs("erbs", hours, 7)
+    # In turns, since a shared machine's speed drifts by more than the difference between two short runs.
+    mine, script = np.median([(ours("erbs", hours)[0], theirs("erbs", hours)[0]) for _ in range(15)], axis=0)
     print(f"erbs, one hourly year: {mine:.2f} s against {script:.2f} s, {mine / script:.2f} times its time")
     (short, _), (long, memory), (script, their_memory) = (
         ours("universal", year, 2),
-        ours("universal", decade, 1),
-        theirs("dirint", decade, 1),
+        ours("universal", decade),
+        theirs("dirint", decade),
     )
     print(f"universal, ten years of minutes: {long:.1f} s against {script:.1f} s, {long / script:.2f} of its time")
     print(f"memory {memory:.2f} GB against {their_memory:.2f} GB; {long / short:.1f} times as long as one year")

@@ -17,11 +17,12 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
     Nodes split by the reduction in standard deviation. Each gets a linear model of the attributes tested
     below it. Terms are dropped, and subtrees pruned, by the RMS error times (n + v) / (n - v), for n rows and
     v parameters. A leaf's model p is then blended with each model q above it, as (n p + k q) / (n + k) with
-    k the `smoothing`. For subtrees, the v above the line is multiplied by `pruning`: raise it where rows are
-    not independent. `print(tree.rules())` shows the result.
+    k the `smoothing`. For subtrees, the v above the line is multiplied by `pruning`: 1 is the published
+    formula, 2 is what Weka's M5P does, and more suits rows that are not independent.
+    `print(tree.rules())` shows the result.
     """
 
-    def __init__(self, min_samples_leaf: int = 2, smoothing: float = 15.0, pruning: float = 1.0) -> None:
+    def __init__(self, min_samples_leaf: int = 2, smoothing: float = 15.0, pruning: float = 2.0) -> None:
         self.min_samples_leaf = min_samples_leaf
         self.smoothing = smoothing
         self.pruning = pruning

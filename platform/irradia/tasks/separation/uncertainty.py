@@ -13,10 +13,10 @@ Z_80 = 1.2816
 
 # From experiments/seasons.py, for each flexibility, and scaled to a whole year missing.
 # How much worse the RMSE is taken to be outside a campaign than inside it. An anchored model typically loses
-# nothing. The others' rare failures are ruinous, so theirs are set a quarter or more above the measured 90% point.
+# nothing. The others' rare failures are ruinous, so theirs are set above the measured 90% point.
 SEASON_HANDICAP = {"fixed": 0.0, "anchored": 0.0, "low": 0.5, "high": 0.65}
 # The half-width in percent that the missing seasons add to the 80% interval on the total, as measured.
-SEASON_PERCENT = {"fixed": 6.2, "anchored": 6.3, "low": 10.1, "high": 8.6}
+SEASON_PERCENT = {"fixed": 6.2, "anchored": 6.4, "low": 10.1, "high": 9.3}
 # For the change of sensors and climate after the campaign. A judgement: records of a few years cannot show it.
 DRIFT_PERCENT = 1.0
 
