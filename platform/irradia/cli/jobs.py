@@ -144,7 +144,7 @@ def _comparison(found: "Comparison", workspace: Path | None) -> Reply:
         shown.append(f"{', '.join(models)}{'' if status == 'ok' else ' ' + status}: {note}")
     shown.append(
         "Quality tests removed "
-        + ("; ".join(f"{count:,} rows for {test}" for test, count in removed.to_numpy()) or "no rows")
+        + ("; ".join(f"{counted(count, 'row')} for {test}" for test, count in removed.to_numpy()) or "no rows")
         + "."
     )
     shown += [*found.advice, "", found.reason]
@@ -195,7 +195,7 @@ def predict(
     for period, totals in made.totals.items():
         if len(totals) <= 36 or period == "annual":
             shown += [
-                f"{period.capitalize()} totals in {made.figures['totals_unit']}; a total needs 80% coverage.",
+                f"{period.capitalize()} totals in {made.figures['totals_unit']}; each month needs 80% coverage.",
                 totals.assign(coverage=totals["coverage"].map("{:.0%}".format)),
             ]
     return Reply(
