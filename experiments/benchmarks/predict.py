@@ -53,10 +53,8 @@ with tempfile.TemporaryDirectory() as folder:
     # In turns, since a shared machine's speed drifts by more than the difference between two short runs.
     mine, script = np.median([(ours("erbs", hours)[0], theirs("erbs", hours)[0]) for _ in range(15)], axis=0)
     print(f"erbs, one hourly year: {mine:.2f} s against {script:.2f} s, {mine / script:.2f} times its time")
-    (short, _), (long, memory), (script, their_memory) = (
-        ours("universal", year, 2),
-        ours("universal", decade),
-        theirs("dirint", decade),
-    )
+    (short, _) = ours("universal", year, 2)
+    (long, memory) = ours("universal", decade)
+    (script, their_memory) = theirs("dirint", decade)
     print(f"universal, ten years of minutes: {long:.1f} s against {script:.1f} s, {long / script:.2f} of its time")
     print(f"memory {memory:.2f} GB against {their_memory:.2f} GB; {long / short:.1f} times as long as one year")

@@ -109,10 +109,8 @@ def test_leaving_one_station_out_trains_on_the_others_alone(workspace):
 def test_a_cluster_gives_the_local_numbers_even_when_a_worker_is_killed(workspace, tmp_path):
     import distributed
 
-    study, address = (
-        write_study('models = ["erbs", "random-forest", "knn-svr"]'),
-        f"tcp://127.0.0.1:{free_port()}",
-    )
+    study = write_study('models = ["erbs", "random-forest", "knn-svr"]')
+    address = f"tcp://127.0.0.1:{free_port()}"
     local = irradia.run(study, data="data", jobs=1).tables["RMSE"]
     shutil.rmtree(workspace / "cache")
     dask, elsewhere = [sys.executable, "-m", "dask"], tmp_path / "elsewhere"

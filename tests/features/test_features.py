@@ -27,10 +27,8 @@ def test_clearness_and_air_mass_agree_with_pvlib():
 
 def test_no_feature_can_see_a_target():
     record = greensboro(100, 10)
-    honest, blind = (
-        features_of(record),
-        features_of(replace(record, table=record.table.drop(columns=["dni", "dhi"]))),
-    )
+    honest = features_of(record)
+    blind = features_of(replace(record, table=record.table.drop(columns=["dni", "dhi"])))
     for name in SUBDAILY:
         np.testing.assert_array_equal(honest[name], blind[name])
     with pytest.raises(IrradiaError, match="not an input"):
@@ -40,10 +38,8 @@ def test_no_feature_can_see_a_target():
 def test_neighbours_are_found_by_time_and_an_absent_row_is_an_empty_one():
     record = greensboro(100, 30)
     kept = np.random.default_rng(0).random(len(record.table)) > 0.3
-    absent, empty = (
-        features_of(record.rows(kept)),
-        features_of(replace(record, table=record.table.where(pd.Series(kept, record.table.index), axis=0))),
-    )
+    absent = features_of(record.rows(kept))
+    empty = features_of(replace(record, table=record.table.where(pd.Series(kept, record.table.index), axis=0)))
     for name in SUBDAILY:
         np.testing.assert_allclose(absent[name], empty[name][kept], atol=1e-9, err_msg=name)
 

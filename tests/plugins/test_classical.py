@@ -53,10 +53,8 @@ def test_logistic_models_on_worked_values():
 def test_agrees_with_a_pvlib_notebook(name):
     record = greensboro(100, 60)
     times = record.table.index + pd.Timedelta("30min")
-    zenith, ghi = (
-        pvlib.solarposition.get_solarposition(times, 36.1, -79.95)["zenith"],
-        record.table["ghi"].set_axis(times),
-    )
+    zenith = pvlib.solarposition.get_solarposition(times, 36.1, -79.95)["zenith"]
+    ghi = record.table["ghi"].set_axis(times)
     pressure = {"pressure": pvlib.atmosphere.alt2pres(273)} if name.startswith("di") else {}
     theirs = getattr(pvlib.irradiance, name.replace("-", "_"))(ghi, zenith, times, **pressure)
     high = zenith.to_numpy() < 68  # beside a sunrise row we differ on purpose

@@ -127,10 +127,8 @@ def test_providers_files_have_their_known_start_and_energy():
 @needs_data
 def test_providers_daily_files_agree_with_the_same_stations_read_otherwise():
     for file, station in (("knmi_etmgeg_260.txt", "de_bilt"), ("icrisat_weather.csv", "patancheru")):
-        ours, other = (
-            irradia.read(DATA / "files" / file).table,
-            irradia.read(DATA / f"daily/{station}.csv").table,
-        )
+        ours = irradia.read(DATA / "files" / file).table
+        other = irradia.read(DATA / f"daily/{station}.csv").table
         columns = ["ghi_daily", "sunshine_duration", "temp_air_max"]
         assert (ours[columns] - other[columns]).abs().max().max() < 1e-6
     days = irradia.read(DATA / "files/sauran_GRT_daily.xlsx").table["ghi_daily"]

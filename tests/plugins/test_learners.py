@@ -30,10 +30,8 @@ def test_every_built_in_model_keeps_the_contract(name):
 def test_local_svr_is_scikit_learns_svr_on_the_same_neighbours(settings):
     record = greensboro()
     features, lit = features_of(record), record.column("ghi") > 0
-    X, y = (
-        pd.DataFrame({name: features[name][lit] for name in ("ghi", "ghi_extra")}),
-        record.column("dni")[lit],
-    )
+    X = pd.DataFrame({name: features[name][lit] for name in ("ghi", "ghi_extra")})
+    y = record.column("dni")[lit]
     model, queries = LocalSVR(**settings).fit(X[:4000], y[:4000]), X[4000:4300]
     seen = {
         "both": np.column_stack([X["ghi"], X["ghi_extra"] - X["ghi"]]) / 1000,
@@ -71,10 +69,8 @@ def test_kd_net_keeps_its_classes_and_gives_quantiles_of_a_known_distribution():
     rng = np.random.default_rng(0)
     X = pd.DataFrame({"ghi": rng.choice([100.0, 900.0], 3000), "day_of_year": 100.0, "solar_time": 12.0})
     kd = pd.Series(np.where(X["ghi"] == 100, 1.0, rng.choice([0.2, 0.6], 3000, p=[0.75, 0.25])))
-    net, queries = (
-        KdNet(epochs=15, random_state=0).fit(X, kd, np.arange(3000) // 10),
-        X.drop_duplicates().sort_values("ghi"),
-    )
+    net = KdNet(epochs=15, random_state=0).fit(X, kd, np.arange(3000) // 10)
+    queries = X.drop_duplicates().sort_values("ghi")
     assert net.predict(queries) == pytest.approx([1.0, 0.3], abs=0.04)
     assert net.predict_quantiles(queries, [0.1, 0.5, 0.9]).tolist() == [[1, 1, 1], [0.2, 0.2, 0.6]]
     net.estimate = "mode"

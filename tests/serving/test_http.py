@@ -60,10 +60,8 @@ def test_plain_mlflow_and_irradia_serve_give_the_numbers_of_predict(three_tasks,
     label = {"site": {"label": "start"}, "days": {}, "spectra": {"label": "instant"}}[name]
     expected = irradia.predict(name, rows, workspace=three_tasks, trust_clock=True, **label).table.astype(float)
     assert expected.iloc[:, 1].isna().sum() == 1
-    port, split = (
-        free_port(),
-        rows.reset_index().astype({rows.index.name: str}).to_json(orient="split", index=False, double_precision=15),
-    )
+    port = free_port()
+    split = rows.reset_index().astype({rows.index.name: str}).to_json(orient="split", index=False, double_precision=15)
     command = [
         sys.executable,
         "-m",

@@ -13,10 +13,8 @@ from irradia.sun.seasons import season_coverage
 @pytest.mark.parametrize("site", [Site(39.7, -105.2), Site(-32.5, 24.6), Site(78.9, 11.9), Site(0, 179.9)])
 def test_within_a_hundredth_of_a_degree_of_spa(site):
     times = pd.date_range("1980-01-01", "2060-01-01", periods=3000, tz="UTC").round("s")
-    ours, spa = (
-        solar_position(times, site),
-        pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude),
-    )
+    ours = solar_position(times, site)
+    spa = pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude)
     assert np.abs(ours["zenith"] - spa["zenith"]).max() < 0.01
     across_the_sky = ((ours["azimuth"] - spa["azimuth"] + 180) % 360 - 180) * np.sin(np.radians(spa["zenith"]))
     assert np.abs(across_the_sky).max() < 0.01

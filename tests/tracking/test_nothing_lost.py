@@ -14,6 +14,7 @@ import pytest
 import irradia
 from irradia import IrradiaError
 from irradia.tracking.location import locate
+from irradia.tracking.ui import _LIGHT
 from support import (
     IRRADIA,
     PLACE_FLAGS,
@@ -134,11 +135,6 @@ def test_the_same_flow_on_a_server_and_a_dead_one_fails_before_any_fit(workspace
             jobs=1,
         )
     assert not fits
-    light = {
-        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
-        "MLFLOW_ENABLE_AI_GATEWAY": "false",
-        "MLFLOW_MODEL_CATALOG_URI": "",
-    }
     options = [
         "--backend-store-uri",
         locate(store).uri,
@@ -151,7 +147,7 @@ def test_the_same_flow_on_a_server_and_a_dead_one_fails_before_any_fit(workspace
         "--workers",
         1,
     ]
-    with running(sys.executable, "-m", "mlflow", "server", *options, env=light):
+    with running(sys.executable, "-m", "mlflow", "server", *options, env=_LIGHT):
         wait_for(lambda: http().get(f"http://127.0.0.1:{port}/health").ok)
         aliases = [
             irradia.compare(greensboro(60, 40), models=model, name="team").registered.alias

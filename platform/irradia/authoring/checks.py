@@ -60,10 +60,8 @@ def _input_unchanged(trial: _Trial) -> str | None:
     fitted, data = trial.predictor.fitted, trial.data
     if fitted.members:
         return None  # a stack is handed a table of its own
-    X, y = (
-        data.frame[fitted.columns].fillna(fitted.fills),
-        data.task.quantity(data.truth, data.frame, fitted.quantity),
-    )
+    X = data.frame[fitted.columns].fillna(fitted.fills)
+    y = data.task.quantity(data.truth, data.frame, fitted.quantity)
     given_X, given_y, estimator = X.copy(), y.copy(), fitted.candidate.build(0, fitted.tuned)
     if fitted.rows:
         estimator.fit(given_X, given_y, **data.asked_for_by(estimator))

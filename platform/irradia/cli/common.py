@@ -163,11 +163,9 @@ def _show(items: list[Any], stream: Any) -> None:
         if isinstance(item, str):
             console.print(_printable(item), soft_wrap=True)
         elif len(item):
-            cells, table = (
-                as_text(item),
-                Table(
-                    box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0)
-                ),
+            cells = as_text(item)
+            table = Table(
+                box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, padding=(0, 1, 0, 0)
             )
             for name in cells:
                 wordy = cells[name].str.contains(r"[A-Za-z]{3}").any()

@@ -115,10 +115,8 @@ class Predictor:
         margin, times = max(reaches, default=timedelta(0)) + DAY, record.table.index
         for first in range(0, len(times), piece_rows):
             last = min(first + piece_rows, len(times))
-            start, stop = (
-                times.searchsorted(times[first] - margin),
-                times.searchsorted(times[last - 1] + margin),
-            )
+            start = times.searchsorted(times[first] - margin)
+            stop = times.searchsorted(times[last - 1] + margin)
             piece = record if stop - start == len(times) else record.rows(slice(start, stop))
             yield (
                 Features(piece, self.task.inputs, self.catalogue.features),

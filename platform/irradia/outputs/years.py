@@ -144,11 +144,9 @@ def _fill(year: Year, demands: Demands, warnings: list[str]) -> list[str]:
         table.loc[missing, _RADIATION] = 0.0
         if wanting.any():
             # The clearness and the diffuse fraction are interpolated, so that the sun's path and closure are kept.
-            ghi, dhi, places = (
-                table["ghi"].to_numpy()[known],
-                table["dhi"].to_numpy()[known],
-                np.flatnonzero(known),
-            )
+            ghi = table["ghi"].to_numpy()[known]
+            dhi = table["dhi"].to_numpy()[known]
+            places = np.flatnonzero(known)
             filled = (
                 np.interp(np.flatnonzero(wanting), places, ghi / (mu * sun.sunlit)[known]) * (mu * sun.sunlit)[wanting]
             )

@@ -98,11 +98,9 @@ def parse_clock(text: str) -> tuple[float, float]:
         return 0.0, np.nan
     if not (match := _CLOCK.fullmatch(text + "00" if text.isdigit() and len(text) == 2 else text)):
         return np.nan, np.nan
-    hour, minute, second = (
-        int(match[1]),
-        int(match[2] or match[3] or 0),
-        float((match[4] or "0").replace(",", ".")),
-    )
+    hour = int(match[1])
+    minute = int(match[2] or match[3] or 0)
+    second = float((match[4] or "0").replace(",", "."))
     if match[5]:
         hour = hour % 12 + 12 * (match[5] == "p") if hour <= 12 else 99
     seconds = hour * 3600 + minute * 60 + round(second)

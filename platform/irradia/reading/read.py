@@ -165,12 +165,8 @@ def _sheets(sources: list[Source], options: ReadOptions) -> list[Sheet]:
 
 def _is_no_table(sheet: Source) -> bool:
     """Whether a workbook's sheet is notes or a summary rather than measurements."""
-    return (
-        sum(
-            any(names.quantity_of(cell) for cell in row[:60]) and any(map(names.stamp_part, row[:60]))
-            for row in sheet.rows[:50]
-        )
-        == 0
+    return not any(
+        any(map(names.quantity_of, row[:60])) and any(map(names.stamp_part, row[:60])) for row in sheet.rows[:50]
     )
 
 
@@ -201,10 +197,8 @@ def _grouped(sheets: list[Sheet]) -> list[Sheet]:
     """Files of one make as one, so that a file for each day gives the sun as much to go on as a long one."""
     groups: dict[str, list[Sheet]] = {}
     for sheet in sheets:
-        raw, spacing = (
-            sheet.raw,
-            np.median(np.abs(np.diff(sheet.wall))) if len(sheets) > 1 and len(sheet.wall) > 1 else 0,
-        )
+        raw = sheet.raw
+        spacing = np.median(np.abs(np.diff(sheet.wall))) if len(sheets) > 1 and len(sheet.wall) > 1 else 0
         make = (
             sheet.values.origins,
             sheet.values.units,

@@ -83,14 +83,12 @@ class Workspace:
             found = self.client.get_experiment_by_name(name)
             if found is None:
                 folder, local = uuid.uuid4().hex[:12], self.location.database is not None
-                served = self.location.uri.startswith(("http", "databricks"))
-                place = (
-                    f"{SCHEME}:/{folder}"
-                    if local
-                    else None
-                    if served
-                    else (self.location.folder / "artifacts" / folder).as_uri()
-                )
+                if local:
+                    place = f"{SCHEME}:/{folder}"
+                elif self.location.uri.startswith(("http", "databricks")):
+                    place = None  # the server chooses
+                else:
+                    place = (self.location.folder / "artifacts" / folder).as_uri()
                 try:
                     return self.client.create_experiment(name, artifact_location=place)
                 except MlflowException:  # someone on another machine was quicker

@@ -146,11 +146,9 @@ def _verdict(
     if problem := mismatch(champion, facts):
         return False, f": {problem}"
     if all(champion.facts[key] == facts[key] for key in ("data_hash", "protocol")):
-        new, old, basis = (
-            facts["scores"]["score"],
-            champion.facts["scores"]["score"],
-            "on the same data and protocol its score",
-        )
+        new = facts["scores"]["score"]
+        old = champion.facts["scores"]["score"]
+        basis = "on the same data and protocol its score"
     else:
         try:
             days, new, old = _on_unseen_days(registry.load(champion), outcome, label)

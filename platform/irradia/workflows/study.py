@@ -80,12 +80,10 @@ def run(
             all_runs = [StationRuns(store, plan.name, study_id, owner, dataset) for dataset in datasets]
             cache = Cache(store.location.folder / "cache")
             bar.stage("Fitting")
-            runner, boards, details, registered = (
-                Runner(datasets, executor, bar.advance, cache),
-                [],
-                dict[str, pd.DataFrame](),
-                [],
-            )
+            runner = Runner(datasets, executor, bar.advance, cache)
+            boards = []
+            details: dict[str, pd.DataFrame] = {}
+            registered = []
             for outcome, runs in zip(runner.run(), all_runs, strict=True):
                 dataset = outcome.dataset
                 bar.stage(f"Scoring {dataset.name}")
@@ -135,13 +133,10 @@ def _entrants(plan: Study, protocol: Protocol) -> tuple[list[Candidate], str | N
 def _files(station: Station, folder: Path) -> list[Path]:
     files = []
     for pattern in station.files:
-        found = (
-            [folder / pattern]
-            if (folder / pattern).exists()
-            else []
-            if Path(pattern).is_absolute()
-            else sorted(folder.glob(pattern))
-        )
+        if (folder / pattern).exists():
+            files.append(folder / pattern)
+            continue
+        found = [] if Path(pattern).is_absolute() else sorted(folder.glob(pattern))
         if not found:
             raise IrradiaError(
                 f"Station '{station.name}': there is no {folder / pattern}. Name the data's folder with --data."

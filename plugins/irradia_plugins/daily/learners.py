@@ -62,16 +62,12 @@ class Networks(StoredAsArrays):
         self.random_state = random_state
 
     def fit(self, X: pd.DataFrame, y: pd.Series) -> Self:
-        rng, self.sunshine_ = (
-            np.random.default_rng(self.random_state),
-            [n for n, name in enumerate(X.drop(columns="sky_signal")) if name == "sunshine_fraction"],
-        )
+        rng = np.random.default_rng(self.random_state)
+        self.sunshine_ = [n for n, name in enumerate(X.drop(columns="sky_signal")) if name == "sunshine_fraction"]
         values, target, weight = with_outages(X, y, rng)
-        self.mean_, self.scale_, self.level_ = (
-            np.nanmean(values, axis=0),
-            np.nanstd(values, axis=0) + 1e-6,
-            target.mean(),
-        )
+        self.mean_ = np.nanmean(values, axis=0)
+        self.scale_ = np.nanstd(values, axis=0) + 1e-6
+        self.level_ = target.mean()
         inputs, scaled = self._inputs(values), 5 * (target - self.level_)
         self.sizes_ = np.array([inputs.shape[1], 32, 32, 1])
 

@@ -40,10 +40,8 @@ class KdNet(StoredAsArrays):
         self.random_state = random_state
 
     def fit(self, X: pd.DataFrame, y: pd.Series, days: np.ndarray) -> Self:
-        rng, labels = (
-            np.random.default_rng(self.random_state),
-            np.rint(np.clip(y, 0, 1) * (self.classes - 1)).to_numpy(int),
-        )
+        rng = np.random.default_rng(self.random_state)
+        labels = np.rint(np.clip(y, 0, 1) * (self.classes - 1)).to_numpy(int)
         self.mean_, self.scale_ = X.mean().to_numpy(), X.std(ddof=0).replace(0, 1).to_numpy()
         inputs = self._standardised(X)
         late = days > np.quantile(np.unique(days), 1 - _VALIDATION)

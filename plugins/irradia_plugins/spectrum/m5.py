@@ -32,12 +32,10 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
             raise ValueError("min_samples_leaf must be 1 or more, and smoothing not negative.")
         X, y = validate_data(self, X, y, y_numeric=True, dtype=np.float64)
         y = y.astype(np.float64)
-        mean, scale, level, size = (
-            X.mean(axis=0),
-            np.where(X.std(axis=0) > 0, X.std(axis=0), 1),
-            y.mean(),
-            y.std() or 1,
-        )
+        mean = X.mean(axis=0)
+        scale = np.where(X.std(axis=0) > 0, X.std(axis=0), 1)
+        level = y.mean()
+        size = y.std() or 1
         columns, target = np.array(X.T, order="C"), (y - level) / size
         order = np.argsort(columns, axis=1).astype(np.int32)
         nodes, thresholds = grow(columns, target, order, int(self.min_samples_leaf))
@@ -62,12 +60,10 @@ class M5Regressor(StoredAsArrays, RegressorMixin, BaseEstimator):
             inherited = inherited[parents] + (own_share[parents] * (1 - share))[:, None] * models[level[parents]]
             level, own_share = children, own_share[parents] * share
         order = np.concatenate(kept)
-        self.feature_, self.threshold_, self.rows_, self.models_ = (
-            nodes[order, 2],
-            thresholds[order],
-            rows[order],
-            np.vstack(smoothed),
-        )
+        self.feature_ = nodes[order, 2]
+        self.threshold_ = thresholds[order]
+        self.rows_ = rows[order]
+        self.models_ = np.vstack(smoothed)
         self.left_ = 2 * np.cumsum(self.feature_ >= 0) - 1  # the right child follows the left
 
     def apply(self, X: Any) -> np.ndarray:

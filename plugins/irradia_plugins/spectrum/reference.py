@@ -27,14 +27,12 @@ def _standard(X: pd.DataFrame) -> pd.DataFrame:
     return _scaled((np.diff(energy) / np.diff(edges))[None], X["ghi"])
 
 
-def _clear_sky(X: pd.DataFrame, aerosol: float = 0.1, ozone: float = 0.31) -> pd.DataFrame:
+def _clear_sky(X: pd.DataFrame, aerosol: float, ozone: float) -> pd.DataFrame:
     """`aerosol` is the optical depth at 500 nm. Without weather, the water is the standard's 1.42 cm."""
     water = pvlib.atmosphere.gueymard94_pw(X["temp_air"], X["relative_humidity"]).fillna(1.42).to_numpy()
-    zenith, airmass, days = (
-        np.minimum(X["zenith"].to_numpy(), 89),
-        X["airmass"].to_numpy(),
-        X["day_of_year"].to_numpy(),
-    )
+    zenith = np.minimum(X["zenith"].to_numpy(), 89)
+    airmass = X["airmass"].to_numpy()
+    days = X["day_of_year"].to_numpy()
     pressure, spectra = pvlib.atmosphere.alt2pres(X["altitude"].to_numpy()), []
     for rows in np.array_split(np.arange(len(X)), len(X) // 5000 + 1):
         clear = pvlib.spectrum.spectrl2(
@@ -49,11 +47,10 @@ def _clear_sky(X: pd.DataFrame, aerosol: float = 0.1, ozone: float = 0.31) -> pd
             aerosol,
             days[rows],
         )
-        onto_grid = np.array(
-            [np.interp(GRID, clear["wavelength"], unit, left=0) for unit in np.eye(len(clear["wavelength"]))]
-        )
-        spectra.append(clear["poa_global"].T @ onto_grid)
-    return _scaled(np.vstack(spectra), X["ghi"])
+        spectra.append(clear["poa_global"].T)
+    own = clear["wavelength"]
+    onto_grid = np.array([np.interp(GRID, own, unit, left=0) for unit in np.eye(len(own))])
+    return _scaled(np.vstack(spectra) @ onto_grid, X["ghi"])
 
 
 class ScaledStandard(Formula):

@@ -64,10 +64,8 @@ class Adapted:
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
-        ensemble, freedom = (
-            Ensemble.from_arrays(self.arrays_, "universal"),
-            self.arrays_["freedom"][X["day_of_year"].to_numpy(int)],
-        )
+        ensemble = Ensemble.from_arrays(self.arrays_, "universal")
+        freedom = self.arrays_["freedom"][X["day_of_year"].to_numpy(int)]
         dni = ensemble.predict(X)
         cautious = corrected(X, dni, self.arrays_["correction"])
         if not freedom.any():
@@ -120,20 +118,10 @@ def _retrained(
     """The pretrained networks after a few more passes over the site's rows. New inputs start with no weight."""
     gradient, vectors, batch = share_gradient(highest, measured), [], 128 if len(inputs) < 30_000 else 256
     steps = int(np.clip(10 * len(inputs) / batch, 200, 4000))
-    for first, *rest in (ensemble.networks()[n] for n in rng.permutation(len(ensemble.weights))[:_NETWORKS]):
-        widened = np.vstack([first, np.zeros((inputs.shape[1] - len(first), first.shape[1]), np.float32)])
-        vectors.append(
-            network.packed(
-                network.train(
-                    [widened, *rest],
-                    inputs,
-                    gradient,
-                    steps=steps,
-                    rate=3e-3,
-                    rng=rng,
-                    batch=batch,
-                    decay=0.3,
-                )
-            )
-        )
+    pretrained = ensemble.networks()
+    for n in rng.permutation(len(pretrained))[:_NETWORKS]:
+        first, *rest = pretrained[n]
+        start = [np.vstack([first, np.zeros((inputs.shape[1] - len(first), first.shape[1]), np.float32)]), *rest]
+        layers = network.train(start, inputs, gradient, steps=steps, rate=3e-3, rng=rng, batch=batch, decay=0.3)
+        vectors.append(network.packed(layers))
     return np.array(vectors)

@@ -32,10 +32,8 @@ def _terms(X: pd.DataFrame, dni: np.ndarray) -> np.ndarray:
     highest = highest_dni(X)
     share, beam = dni / np.maximum(highest, 1), dni / 1000
     middling = highest * share * (1 - share) / 250  # largest where the sky is neither clear nor overcast
-    path, unsteady = (
-        np.log(X["airmass_absolute"].to_numpy()) - 0.7,
-        3 * (np.sqrt(X["variability"].to_numpy()) - 0.25),
-    )
+    path = np.log(X["airmass_absolute"].to_numpy()) - 0.7
+    unsteady = 3 * (np.sqrt(X["variability"].to_numpy()) - 0.25)
     tilt = np.sign(X["solar_time"].to_numpy() - 12) * (1 - X["cos_zenith"].to_numpy())  # of a sensor, or a clock
     return np.column_stack([beam, middling, beam * path, middling * (2 * share - 1), beam * tilt, beam * unsteady])
 

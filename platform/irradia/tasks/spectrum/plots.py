@@ -42,10 +42,8 @@ def report_figures(held_out: Mapping[str, HeldOut]) -> dict[str, Figure]:
     axes[0].legend(frameon=False, fontsize=8)
 
     errors, (ax,) = new_figure()
-    bands, width = (
-        {band: c for band, c in measured.bands().items() if measured.spectra[:, c].mean() > 0},
-        0.8 / len(predicted),
-    )
+    bands = {band: c for band, c in measured.bands().items() if measured.spectra[:, c].mean() > 0}
+    width = 0.8 / len(predicted)
     for n, (name, values) in enumerate(predicted.items()):
         rmae = [
             100 * np.abs(values - measured.spectra)[:, c].mean() / measured.spectra[:, c].mean() for c in bands.values()

@@ -128,10 +128,8 @@ class Spectrum(Task):
         extras: Extras,
     ) -> Summary:
         wavelengths, spectra = spectra_in(outputs)
-        total, summary = (
-            np.nansum(spectra, axis=0),
-            Summary({"high_airmass_rows": int(outputs["high_airmass"].sum())}),
-        )
+        total = np.nansum(spectra, axis=0)
+        summary = Summary({"high_airmass_rows": int(outputs["high_airmass"].sum())})
         if total.any():
             energy = float(quantities.photon_energy(wavelengths, total))
             factors = {
