@@ -31,6 +31,7 @@ from irradia.evaluation.dataset import prepare
 from irradia.evaluation.protocol import Protocol
 from irradia.extension.catalogue import installed
 from irradia.modelling.candidate import from_catalogue
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.modelling.training import unfitted
 from irradia.record import MINUTE
@@ -88,7 +89,7 @@ def pretrained(record: irradia.Record, options: dict) -> tuple[pd.DataFrame, flo
         path = Path(folder, "weights.npz")
         replace(weights.load(candidate.options.get("weights")), known_errors=weights.load().known_errors).save(path)
         predictor = Predictor(task, unfitted(replace(candidate, options={"weights": str(path)}), task), installed())
-        table, summary = predictor.predict(predictor.accept(record))
+        table, summary = predict_whole(predictor, predictor.accept(record))
     return table, summary.figures["model_uncertainty_percent"]
 
 

@@ -18,6 +18,7 @@ from stations import read_stations, rmse
 
 from irradia import Record
 from irradia.extension.catalogue import installed
+from irradia.modelling.estimation import predict_whole
 from irradia.tasks.base import Extras
 from irradia.tasks.daily import DAILY
 
@@ -58,7 +59,7 @@ def scores(model: str, given: str, record: Record) -> dict[str, float]:
     inputs = with_only(record, given)
     if model == "angstrom" and "sunshine_duration" not in inputs.table:
         return {}
-    table, summary = ready_model(model).predict(inputs, Extras(trust_data=True))
+    table, summary = predict_whole(ready_model(model), inputs, Extras(trust_data=True))
     found = accuracy(table["ghi_daily"].to_numpy(), record, inputs)
     stated = summary.figures["model_uncertainty_percent"]
     if stated is None:

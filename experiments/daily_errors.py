@@ -15,6 +15,7 @@ from site_models import bias_percent, good_measurements, interval, length_in_day
 from stations import read_stations
 
 from irradia import Record
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.quality.diagnosis import diagnose
 from irradia.reading.average import to_days
@@ -38,7 +39,7 @@ def having(records: dict[str, Record], column: str) -> dict[str, Record]:
 
 def bias(predictor: Predictor, record: Record) -> float:
     """Of the total, in percent."""
-    return bias_percent(predictor.predict(record)[0]["ghi_daily"], good_measurements(predictor, record))
+    return bias_percent(predict_whole(predictor, record)[0]["ghi_daily"], good_measurements(predictor, record))
 
 
 def fitted_models(stations: dict[str, dict[str, Record]]) -> None:

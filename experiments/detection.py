@@ -16,6 +16,7 @@ from site_models import length_in_days, site_model, stretch, with_columns
 from stations import read_stations
 
 from irradia import Record
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.quality.diagnosis import diagnose
 from irradia.tasks.base import Extras
@@ -26,7 +27,7 @@ Spoil = Callable[[Record, float], Record]
 def codes(record: Record, predictor: Predictor | None = None) -> set[str]:
     if predictor is None:
         return {f"{finding.code} {finding.columns} {finding.stops}" for finding in diagnose(record).findings}
-    return {message.code for message in predictor.predict(record, Extras(trust_data=True))[1].warnings}
+    return {message.code for message in predict_whole(predictor, record, Extras(trust_data=True))[1].warnings}
 
 
 def ghi_alone(record: Record) -> Record:

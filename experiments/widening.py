@@ -22,14 +22,15 @@ from site_models import (
 from stations import read_stations
 
 from irradia import Record
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
-from irradia.tasks.summary import Totals
+from irradia.tasks.summary import Totals, hourly_sums
 
 FITTED_MODELS = ("dirint-ratio", "brl-fitted", "xgboost")  # `adapted` has seen these stations, and would flatter
 
 
 def dni(predictor: Predictor, record: Record) -> np.ndarray:
-    return predictor.predict(with_columns(record, ghi=record.table["ghi"]))[0]["dni"].to_numpy()
+    return predict_whole(predictor, with_columns(record, ghi=record.table["ghi"]))[0]["dni"].to_numpy()
 
 
 def dni_per_ghi(years: dict[str, Record]) -> None:
@@ -63,7 +64,7 @@ def another_source(
         ground = stretch(records[name], 365, 365)
         ghi = satellite.table["ghi"].reindex(ground.table.index)
         for model in FITTED_MODELS:
-            table, summary = models[name, model].predict(with_columns(ground, ghi=ghi))
+            table, summary = predict_whole(models[name, model], with_columns(ground, ghi=ghi))
             biases.append(bias_percent(table["dni"], good_measurements(models[name, model], ground)))
             warned += any(message.code == "other-source" for message in summary.warnings)
     print(f"Another source: {interval(biases)}, at worst {max(biases, key=abs):.1f}; {warned} of {len(biases)} warned")
@@ -73,7 +74,7 @@ def short_stretch(years: dict[str, Record]) -> None:
     """How far a stretch's total, predicted alone, is from its total within the year."""
     predictor, errors = ready_model("universal"), {days: [] for days in (1, 3, 7, 21)}
     for record in years.values():
-        whole = predictor.predict(with_columns(record, ghi=record.table["ghi"]))[0]["dni"]
+        whole = predict_whole(predictor, with_columns(record, ghi=record.table["ghi"]))[0]["dni"]
         for days, found in errors.items():
             for first_day in range(20, 300, 45):
                 part = stretch(record, first_day, days)
@@ -85,7 +86,7 @@ def short_stretch(years: dict[str, Record]) -> None:
 def year_to_year(records: dict[str, Record]) -> None:
     for name, record in records.items():
         for column in ("ghi", "dni") if length_in_days(record) > 5 * 365 else ():
-            measured = Totals(record, {"ghi": record.column("ghi"), "dni": record.column(column)})
+            measured = Totals(record, hourly_sums(record, {"ghi": record.column("ghi"), "dni": record.column(column)}))
             totals = measured.tables("dni", "kWh/m2")["annual"]["total"].dropna()
             if len(totals) >= 5:
                 print(f"{name}, {column}: {len(totals)} years deviate by {100 * totals.std() / totals.mean():.1f}%")

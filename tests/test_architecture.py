@@ -12,9 +12,9 @@ from support import ROOT, TMY3
 
 # A module may import from its own layer and from those before it.
 LAYERS = [
-    "messages", "errors", "files", "network", "origin", "glance", "record", "sun", "plotting", "features", "extension",
-    "quality", "reading", "fetching", "resource", "tasks", "modelling", "evaluation", "tracking", "assessment",
-    "outputs", "builtin", "workflows", "serving", "authoring", "cli", "__main__",
+    "messages", "errors", "files", "threads", "arrays", "network", "origin", "glance", "record", "sun", "plotting",
+    "features", "extension", "quality", "reading", "fetching", "resource", "tasks", "modelling", "evaluation",
+    "tracking", "assessment", "outputs", "builtin", "workflows", "serving", "authoring", "cli", "__main__",
 ]  # fmt: skip
 PLATFORM = ROOT / "platform" / "irradia"
 

@@ -22,7 +22,7 @@ def simulated(path: Path, years: int, step: str) -> Path:
     height = np.maximum(track_sun(epoch_seconds(times), MINUTE, SITE).cos_zenith, 0)
     clouds = np.clip(0.85 + 4 * gaussian_filter1d(np.random.default_rng(0).normal(size=len(times)), 30), 0.15, 1)
     with path.open("wb") as file:
-        write_csv(pd.DataFrame({"ghi": 1100 * height**1.15 * clouds}, times).resample(step).mean().round(1), file)
+        write_csv([pd.DataFrame({"ghi": 1100 * height**1.15 * clouds}, times).resample(step).mean().round(1)], file)
     return path
 
 

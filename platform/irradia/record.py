@@ -10,6 +10,7 @@ import pandas as pd
 from pandera.errors import SchemaError, SchemaErrors
 
 import irradia
+from irradia.arrays import blockwise
 from irradia.errors import counted, stop
 from irradia.glance import Glance, Shown
 from irradia.messages import ASK, Remedy
@@ -79,10 +80,13 @@ class Record(Shown):
     given: GivenStamps | None = field(default=None, repr=False)  # the stamps of the DataFrame that it was read from
     output_step: pd.Timedelta | None = field(default=None, repr=False)  # the shorter step that is to be made from it
     seed: int = field(default=0, repr=False)  # which of the possible series at that step
+    _valid: pd.DataFrame | None = field(default=None, repr=False)  # the table, once it has passed the schema
 
     def __post_init__(self) -> None:
+        if self._valid is self.table:
+            return
         try:
-            RECORD.validate(self.table, inplace=True)
+            object.__setattr__(self, "_valid", RECORD.validate(self.table, inplace=True))
         except (SchemaError, SchemaErrors) as error:
             problem = " ".join(str(error).split())[:300]
             raise stop("not-a-record", f"This table is not a record ({problem}). Pass it to irradia.read.") from None
@@ -150,7 +154,8 @@ class Record(Shown):
         return self.row_origins.reindex(self.table.index, fill_value=usual.value)
 
     def rows(self, which: slice | np.ndarray) -> "Record":
-        return replace(self, table=self.table.iloc[which])
+        table = self.table.iloc[which]  # callers keep the rows' order
+        return replace(self, table=table, _valid=table)
 
     def digest(self) -> str:
         """A hash of the values, stamps, step and site, whatever file they came from."""
@@ -180,6 +185,12 @@ def name_of(sources: tuple[str, ...]) -> str:
 
 def epoch_seconds(times: pd.DatetimeIndex) -> np.ndarray:
     return times.asi8 / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[times.unit]
+
+
+def utc_index(seconds: np.ndarray) -> pd.DatetimeIndex:
+    """A record's index from Unix times, to the second."""
+    microseconds = blockwise(lambda block: np.rint(block).astype(np.int64) * 10**6, seconds)
+    return pd.DatetimeIndex(microseconds, dtype="datetime64[us, UTC]", name="time", copy=False)
 
 
 def format_step(step: pd.Timedelta) -> str:

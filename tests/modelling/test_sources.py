@@ -14,6 +14,7 @@ from irradia.evaluation.protocol import Protocol
 from irradia.extension.catalogue import installed
 from irradia.features import finer, store
 from irradia.modelling.candidate import Candidate, from_catalogue
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.modelling.training import fit
 from support import clear_sky, features_of, record_of, rmse
@@ -97,9 +98,9 @@ def test_rows_without_the_satellite_fall_back_and_are_counted(hours):
     predictor, plain = fitted_on(record, linear(from_satellite=["dni_sat"])), fitted_on(record, linear())
     gap = high_sun(record) & (np.arange(len(record.table)) < 48)
     holed = replace(record, table=record.table.assign(dni_sat=record.table["dni_sat"].mask(gap)))
-    table, summary = predictor.predict(holed)
+    table, summary = predict_whole(predictor, holed)
     assert rmse(table["dni"][high_sun(record) & ~gap], record.table["dni"][high_sun(record) & ~gap]) < 5
-    assert table["dni"][gap].equals(plain.predict(holed)[0]["dni"][gap])
+    assert table["dni"][gap].equals(predict_whole(plain, holed)[0]["dni"][gap])
     assert [w.facts["rows"] for w in summary.warnings if w.code == "satellite-missing-in-rows"] == [gap.sum()]
 
 

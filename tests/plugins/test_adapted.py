@@ -9,6 +9,7 @@ from irradia.evaluation.dataset import prepare
 from irradia.evaluation.protocol import Protocol
 from irradia.extension.catalogue import installed
 from irradia.modelling.candidate import from_catalogue
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.modelling.training import fit
 from irradia_plugins.universal import local_inputs
@@ -33,7 +34,7 @@ def winter_total_after_a_summer(year, *, dni_times, dhi):
     protocol, candidate = Protocol.of("separation", None, "days", "checked", 0), from_catalogue(installed(), "adapted")
     dataset = prepare("", replace(year, table=table), protocol, [candidate], installed())
     predictor = Predictor(protocol.task, fit(candidate, dataset.training(candidate)), installed(), year.site, year.step)
-    made, _ = predictor.predict(replace(year, table=table[["ghi"]]))
+    made, _ = predict_whole(predictor, replace(year, table=table[["ghi"]]))
     return made["dni"][winter].sum() / year.table["dni"][winter].sum()
 
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import irradia
 from irradia import IrradiaError
 from irradia.extension.catalogue import installed
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.quality.diagnosis import diagnose
 from irradia.quality.findings import any_stops
@@ -118,7 +119,7 @@ def test_a_model_fitted_on_spoiled_components_is_right_or_doubted(order, column,
     findings = diagnose(season).findings
     if any_stops(findings):
         return
-    summary = site_model(season).predict(year)[1]
+    summary = predict_whole(site_model(season), year)[1]
     error = 100 * abs(summary.figures["p50"] / (np.sum(year.column("dni")) / 1000) - 1)
     assert summary.warnings or error <= 3 * summary.figures["model_uncertainty_percent"]
     assert not findings or "fitted-on-doubtful-data" in codes(summary.warnings)

@@ -10,7 +10,8 @@ import pytest
 from openpyxl.styles import Font
 
 import irradia
-from irradia import Site, Source
+from irradia import Site
+from irradia.reading.source import Source
 from irradia.reading.tables import layout
 from support import MADRID, clear_sky, on_clock
 

@@ -10,6 +10,7 @@ import pytest
 import irradia
 from irradia import Site
 from irradia.extension.catalogue import installed
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.reading.average import to_days
 from irradia.tasks.base import Extras
@@ -29,7 +30,7 @@ def widened_by(summary):
 
 
 def test_at_home_nothing_widens_and_the_p90_holds_assumed_terms():
-    summary = of_the_year().predict(YEAR)[1]
+    summary = predict_whole(of_the_year(), YEAR)[1]
     figures = summary.figures
     assert not summary.warnings and not figures["widened_by"]
     assert figures["assumed"] == ["sensor", "length of the record", "year-to-year"]
@@ -37,12 +38,12 @@ def test_at_home_nothing_widens_and_the_p90_holds_assumed_terms():
     terms.append(terms[-1])  # the mean of one year is as far from the long term as any other year
     assert min(terms) > 1 and figures["p90"] == pytest.approx(figures["p50"] * (1 - np.linalg.norm(terms) / 100))
     assert summary.sentences[0].count("(assumed)") == 3
-    assert "sensor" not in of_the_year().predict(YEAR, Extras(sensor_uncertainty=3))[1].figures["assumed"]
+    assert "sensor" not in predict_whole(of_the_year(), YEAR, Extras(sensor_uncertainty=3))[1].figures["assumed"]
 
 
 def test_far_from_its_site_a_model_is_no_surer_than_one_that_never_saw_it():
     away = replace(YEAR, site=Site(36.1, -81.0, 273))
-    (near_table, near), (far_table, far) = of_the_year().predict(YEAR), of_the_year().predict(away)
+    (near_table, near), (far_table, far) = predict_whole(of_the_year(), YEAR), predict_whole(of_the_year(), away)
     ready = irradia.predict("dirint", away).figures["model_uncertainty_percent"]
     assert far.figures["model_uncertainty_percent"] >= 0.9 * ready > 2 * near.figures["model_uncertainty_percent"]
     assert "far-from-site" in codes(far.warnings) and "another site" in far.sentences[1]
@@ -55,7 +56,7 @@ def test_far_from_its_site_a_model_is_no_surer_than_one_that_never_saw_it():
 def test_a_satellites_ghi_is_told_from_the_pyranometers(years_later):
     series = like_a_satellite(YEAR, bias=0.95, noise=0.08)
     series = replace(series, table=series.table.shift(365 * years_later, freq="D"))
-    sound, summary = of_the_year().predict(YEAR)[1].figures, of_the_year().predict(series)[1]
+    sound, summary = predict_whole(of_the_year(), YEAR)[1].figures, predict_whole(of_the_year(), series)[1]
     (warning,) = [message for message in summary.warnings if message.code == "other-source"]
     assert "site adaptation" in warning and "another source of GHI" in widened_by(summary)
     assert 100 * abs(summary.figures["p50"] / sound["p50"] - 1) < 2 * summary.figures["model_uncertainty_percent"]
@@ -65,14 +66,14 @@ def test_a_satellites_ghi_is_told_from_the_pyranometers(years_later):
 def test_nsrdb_is_told_from_surfrad_and_surfrads_next_year_is_not():
     ground, series = station("surfrad_psu_us"), station("surfrad_psu_us", "satellite")
     model = site_model(days(ground, 0, 365))
-    assert not widened_by(model.predict(ghi_alone(days(ground, 365, 365)))[1])
-    assert "other-source" in codes(model.predict(ghi_alone(days(series, 365, 365)))[1].warnings)
+    assert not widened_by(predict_whole(model, ghi_alone(days(ground, 365, 365)))[1])
+    assert "other-source" in codes(predict_whole(model, ghi_alone(days(series, 365, 365)))[1].warnings)
 
 
 def test_a_wrong_level_widens_enough_and_the_p90_is_never_negative():
-    sound = of_the_year().predict(YEAR)[1].figures["p50"]
+    sound = predict_whole(of_the_year(), YEAR)[1].figures["p50"]
     for factor in (0.7, 0.2):
-        summary = of_the_year().predict(ghi_alone(YEAR, factor * YEAR.table["ghi"]), Extras(trust_data=True))[1]
+        summary = predict_whole(of_the_year(), ghi_alone(YEAR, factor * YEAR.table["ghi"]), Extras(trust_data=True))[1]
         assert summary.warnings[0].code == "low-level" and summary.figures["p90"] >= 0
         assert summary.figures["model_uncertainty_percent"] > 0.9 * 100 * (1 - summary.figures["p50"] / sound)
 
@@ -83,7 +84,7 @@ def test_a_wrong_level_widens_enough_and_the_p90_is_never_negative():
     ids=["latitude", "dirty pyrheliometer"],
 )
 def test_a_fault_in_the_fitted_data_widens_every_later_total(spoiled):
-    summary = site_model(days(spoiled, 90, 90)).predict(ghi_alone(spoiled))[1]
+    summary = predict_whole(site_model(days(spoiled, 90, 90)), ghi_alone(spoiled))[1]
     error = 100 * abs(summary.figures["p50"] / (YEAR.table["dni"].sum() / 1000) - 1)
     assert "doubtful measurements" in widened_by(summary) and "fitted-on-doubtful-data" in codes(summary.warnings)
     assert 5 < error < 2 * summary.figures["model_uncertainty_percent"]
@@ -91,18 +92,18 @@ def test_a_fault_in_the_fitted_data_widens_every_later_total(spoiled):
 
 def test_skies_brighter_than_any_that_it_was_fitted_on():
     by_day = YEAR.table["dni"].groupby(np.arange(8760) // 24).transform("mean").to_numpy()
-    summary = site_model(YEAR.rows(by_day < 15)).predict(YEAR)[1]
+    summary = predict_whole(site_model(YEAR.rows(by_day < 15)), YEAR)[1]
     assert "unseen-levels" in codes(summary.warnings) and "unseen levels" in widened_by(summary)
 
 
 def test_unmeasured_seasons_are_named_as_a_reason():
-    summary = site_model(greensboro(60, 40)).predict(YEAR)[1]
+    summary = predict_whole(site_model(greensboro(60, 40)), YEAR)[1]
     assert any("never measured, and the model's term holds" in sentence for sentence in summary.sentences)
 
 
 def test_a_day_at_a_time_is_too_short_for_a_model_that_looks_over_weeks():
     def summary(model, count):
-        return Predictor.from_catalogue(installed(), model).predict(greensboro(100, count))[1]
+        return predict_whole(Predictor.from_catalogue(installed(), model), greensboro(100, count))[1]
 
     day, month = summary("universal", 1), summary("universal", 30)
     assert "short-stretch" in codes(day.warnings) and "short-stretch" not in codes(month.warnings)
@@ -114,7 +115,9 @@ def test_kept_measurements_do_not_depend_on_the_pieces():
     record = greensboro(100, 30)
     record.table.iloc[24 * 25 : 24 * 26] = record.table.iloc[24 * 2 : 24 * 3].to_numpy()  # copied from another piece
     predictor = Predictor.from_catalogue(installed(), "erbs")
-    whole, pieces = (predictor.predict(record, Extras(keep_measured=True), piece_rows=n)[0] for n in (10_000, 100))
+    whole, pieces = (
+        predict_whole(predictor, record, Extras(keep_measured=True), piece_rows=n)[0] for n in (10_000, 100)
+    )
     pd.testing.assert_frame_equal(whole, pieces)
     assert whole["source"].iloc[24 * 25 + 12] == "modelled" and whole["source"].iloc[24 * 2 + 12] == "measured"
 
@@ -122,6 +125,8 @@ def test_kept_measurements_do_not_depend_on_the_pieces():
 def test_daily_models_state_their_errors():
     record = to_days(YEAR)
     model = site_model(record, "hargreaves-fitted")
-    home, away = (model.predict(replace(record, site=site))[1].figures for site in (record.site, Site(36.1, -85)))
+    home, away = (
+        predict_whole(model, replace(record, site=site))[1].figures for site in (record.site, Site(36.1, -85))
+    )
     assert 0 < home["p90"] < home["p50"] == home["mean_year"]
     assert 3 * home["model_uncertainty_percent"] < away["model_uncertainty_percent"]

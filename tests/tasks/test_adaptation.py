@@ -10,6 +10,7 @@ from irradia.evaluation.dataset import prepare
 from irradia.evaluation.protocol import Protocol
 from irradia.extension.catalogue import installed
 from irradia.modelling.candidate import from_catalogue
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.modelling.requests import answer
 from irradia.modelling.training import fit
@@ -40,7 +41,7 @@ def adapted(model, campaign, record):
     candidate, protocol = from_catalogue(installed(), model), Protocol.of("adaptation", None, "days", "checked", 0)
     dataset = prepare("site", campaign, protocol, [candidate], installed())
     predictor = Predictor(ADAPTATION, fit(candidate, dataset.training(candidate)), installed(), step=record.step)
-    return predictor.predict(predictor.accept(replace(record, table=series_of(record))))[0]
+    return predict_whole(predictor, predictor.accept(replace(record, table=series_of(record))))[0]
 
 
 @pytest.mark.parametrize(

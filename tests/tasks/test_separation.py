@@ -13,6 +13,7 @@ from irradia.evaluation.protocol import Protocol
 from irradia.evaluation.runner import Runner
 from irradia.extension.catalogue import installed
 from irradia.modelling.candidate import from_catalogue
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.predictor import Predictor
 from irradia.tasks import task_named
 from irradia.tasks.base import Extras
@@ -50,7 +51,10 @@ def test_a_record_in_pieces_gives_what_it_gives_in_one(model):
         "30min",
     )
     predictor, extras = Predictor.from_catalogue(installed(), model), Extras(trust_data=True)  # no sky is so restless
-    whole, in_pieces = predictor.predict(record, extras)[0], predictor.predict(record, extras, piece_rows=2777)[0]
+    whole, in_pieces = (
+        predict_whole(predictor, record, extras)[0],
+        predict_whole(predictor, record, extras, piece_rows=2777)[0],
+    )
     pd.testing.assert_frame_equal(whole, in_pieces, atol=0.002)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import irradia
 from irradia import IrradiaError, IrradiaWarning, Site
+from irradia.modelling.estimation import predict_whole
 from irradia.tracking.location import locate
 from support import ROOT, cli, greensboro, rmse
 
@@ -101,7 +102,7 @@ def test_models_stored_by_each_release_give_the_numbers_that_they_gave_then(fold
     from irradia.modelling import archive
 
     predictor = archive.load(folder / "model", installed())
-    table = predictor.predict(predictor.accept(greensboro(200, 3)))[0]
+    table = predict_whole(predictor, predictor.accept(greensboro(200, 3)))[0]
     expected = pd.read_csv(folder / "expected.csv")
     expected = expected[[name for name in expected if not name.endswith(("_low", "_high"))]]  # intervals may widen
     assert table[list(expected)].to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-3, abs=1e-3, nan_ok=True)

@@ -16,6 +16,7 @@ from irradia.extension.catalogue import installed
 from irradia.extension.contract import Model
 from irradia.modelling import archive
 from irradia.modelling.candidate import Candidate, from_catalogue
+from irradia.modelling.estimation import predict_whole
 from irradia.modelling.fitted import Fitted, member_table
 from irradia.modelling.predictor import Predictor
 from irradia.modelling.training import Training, fit, quantity_of
@@ -67,7 +68,7 @@ def _missing_stays_missing(trial: _Trial) -> str | None:
     record, predictor = trial.dataset.record, trial.predictor
     blank = record.table.index.isin(trial.data.frame.index[::_BLANK_EVERY])
     with_gaps = replace(record, table=record.table.mask(pd.Series(blank, record.table.index), axis=0))
-    whole, holed = (predictor.predict(rows)[0] for rows in (record, with_gaps))
+    whole, holed = (predict_whole(predictor, rows)[0] for rows in (record, with_gaps))
     column = predictor.task.physics.unfolded(predictor.estimate(record), whole.index).columns[0]
     blank = np.repeat(blank, len(whole) // len(blank))
     if holed[column][blank].notna().any():
@@ -107,8 +108,8 @@ def _rows_independent(trial: _Trial) -> str | None:
 
 def _reach_declared(trial: _Trial) -> str | None:
     record = trial.dataset.record
-    whole = trial.predictor.predict(record, piece_rows=MAX_ROWS)[0]
-    in_pieces = trial.predictor.predict(record, piece_rows=len(whole) // 3)[0]
+    whole = predict_whole(trial.predictor, record, piece_rows=MAX_ROWS)[0]
+    in_pieces = predict_whole(trial.predictor, record, piece_rows=len(whole) // 3)[0]
     if _same(*(table.select_dtypes("number").to_numpy(dtype=float) for table in (whole, in_pieces))):
         return None
     return "a record worked in pieces gives other values; a feature looks further than its reach"

@@ -238,7 +238,7 @@ def predict(
     }
     if sites:
         return _fleet(irradia.predict_sites(model, sites, jobs=jobs, scheduler=scheduler, **extras, **reading))
-    made = irradia.predict(model, files or [], **extras, **reading)
+    made = irradia.predict(model, files or [], keep_table=False, **extras, **reading)
     data = (
         {"model": made.model, "rows": len(made.table), "files": made.files, "notes": made.notes}
         | made.figures

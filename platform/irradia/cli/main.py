@@ -65,6 +65,7 @@ def main() -> None:
     # Idle OpenBLAS and OpenMP threads spin by default, which on a busy machine slows everything many times over.
     os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # its own pool keeps what NumPy could use next
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that runs are closed and files cleared
     # Searching the libraries' objects for cycles, while importing and again at the exit, is a fifth of a short run.
     gc.set_threshold(200_000)

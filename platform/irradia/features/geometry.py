@@ -11,9 +11,8 @@ _SEA_LEVEL_PRESSURE = 101325  # Pa
 
 
 def _day_of_year(f: Features) -> np.ndarray:
-    days = f._timeline.days
-    changes = np.flatnonzero(np.diff(days, prepend=days[:1] - 1))  # calendar arithmetic is slow: once a day
-    return np.repeat(seasons.day_of_year(days[changes]), np.diff(changes, append=len(days)))
+    days = f._timeline.by_day  # calendar arithmetic is slow, so it is done once a day
+    return seasons.day_of_year(days.numbers).repeat(days.lengths)
 
 
 def _year_angle(f: Features) -> np.ndarray:

@@ -1,16 +1,16 @@
 """What a feature is, and those of one record, computed when first asked for."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from irradia.errors import stop
+from irradia.errors import IrradiaError, describe, stop
 from irradia.features.finer import STATISTICS, WHOLE_ROWS, FinerRows, finer_rows
 from irradia.features.timeline import Timeline
 from irradia.record import Record, epoch_seconds
@@ -50,7 +50,6 @@ class Features:
         self.step = record.step
         self.start: pd.DatetimeIndex = record.table.index
         self._inputs = {name: name for name in inputs} | dict(kept or {})  # the record's column for each name
-        self._table = record.table[[name for name in dict.fromkeys(self._inputs.values()) if name in record.table]]
         self._record = record
         self._definitions = definitions
         self._added: dict[str, Feature] = {}
@@ -83,11 +82,7 @@ class Features:
 
         Each day gives its highest value: of the whole day, or with `same_time` at the row's time of day.
         """
-        slots = np.zeros(len(self), dtype=np.int64)
-        if same_time:
-            slot_seconds = max(self.step.total_seconds(), 600)
-            slots = ((epoch_seconds(self.start) + slot_seconds * 0.45) % DAY_SECONDS // slot_seconds).astype(int)
-        return self._timeline.over_days(values, slots, days, statistic)
+        return self._timeline.over_days(values, days, statistic, same_time=same_time)
 
     def within(
         self, compute: "Callable[[Features], np.ndarray]", statistic: str = "mean", *, reach: timedelta = timedelta(0)
@@ -143,23 +138,54 @@ class Features:
             cause = f"'{name}' is not an input of this task. Inputs: {', '.join(self._inputs)}."
             raise stop("not-an-input", cause, column=name)
         feature = self._added.get(name) or self._definitions[name]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            values = np.asarray(feature.compute(self), dtype=float)
+        try:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                values = np.asarray(feature.compute(self), dtype=float)
+        except (IrradiaError, MemoryError):
+            raise
+        except Exception as error:
+            raise stop("broken-feature", f"The feature '{name}' failed: {describe(error)}") from error
         if values.shape not in {(), (len(self),)}:
             raise stop("broken-feature", f"The feature '{name}' gave shape {values.shape} for {len(self)} rows.")
-        return np.broadcast_to(values, len(self))
+        return values if values.ndim else np.broadcast_to(values, len(self))
 
     def _input(self, column: str) -> np.ndarray:
-        if column not in self._table:
+        if column not in self._record.table:
             return np.full(len(self), np.nan)
-        values = self._table[column].to_numpy()
+        values = self._record.column(column)
         is_irradiance = column in COLUMNS and COLUMNS[column].unit == IRRADIANCE
         return np.maximum(values, 0) if is_irradiance else values  # below zero is a sensor's offset
 
 
 def feature_table(features: Features, names: Iterable[str], rows: slice | np.ndarray) -> pd.DataFrame:
-    columns = {name: features[name][rows] for name in dict.fromkeys(names)}
-    return pd.DataFrame(columns, index=features.start[rows], copy=False)
+    names = list(dict.fromkeys(names))
+    return _in_one_block([features[name] for name in names], names, features.start, rows)
+
+
+def part_of(frame: pd.DataFrame, names: Sequence[str], rows: np.ndarray) -> pd.DataFrame:
+    """`frame.loc[rows, names]` for a table of features, with one copy in the place of two."""
+    return _in_one_block(arrays_of(frame, names), names, frame.index, rows)
+
+
+def arrays_of(frame: pd.DataFrame, names: Sequence[str]) -> list[np.ndarray]:
+    """Columns of a table of features. Asking pandas for each takes longer than a served row's models do."""
+    values, places = frame.to_numpy(float).T, {name: place for place, name in enumerate(frame.columns.tolist())}
+    return [values[places[name]] for name in names]
+
+
+def _in_one_block(columns: list[np.ndarray], names: Sequence[str], index: pd.Index, rows: Any) -> pd.DataFrame:
+    """A copy, which lets go of the other rows."""
+    index = index[rows]
+    values = np.empty((len(names), len(index)))
+    for row, column in zip(values, columns, strict=True):
+        row[:] = column[rows]
+    return pd.DataFrame(values.T, index, pd.Index(names, dtype=object), copy=False)
+
+
+def take_over(features: Features, longer: Features, rows: slice) -> None:
+    """Spare these features what has been computed for a longer record, of which theirs is these rows."""
+    features._values = {name: values[rows] for name, values in longer._values.items()}
+    features._sun = SunTrack(*(values[rows] for values in vars(longer._sun).values()))
 
 
 def was_read(features: Features, name: str) -> bool:

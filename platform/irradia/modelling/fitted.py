@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from irradia.errors import stop
+from irradia.features.store import arrays_of, part_of
 from irradia.modelling.candidate import Candidate
 from irradia.modelling.sources import FINER_ESTIMATE, finer_estimate_of
 from irradia.tasks.base import SUB_INTERVAL, without
@@ -80,8 +81,8 @@ class Fitted:
         if self.members and members is None:
             estimates = {m.candidate.label: m.estimate(task, frame) for m in self.members}
             members = member_table(task, estimates, frame, self.quantity)
-        inputs = frame[self.columns] if members is None else pd.concat([frame[self.columns], members], axis=1)
-        raw = self._predict(inputs if rows.all() else inputs[rows])
+        inputs = part_of(frame, self.columns, rows)
+        raw = self._predict(inputs if members is None else pd.concat([inputs, members[rows]], axis=1))
         values = np.full((len(frame), raw.shape[1]), np.nan)
         values[rows] = raw.to_numpy()
         return task.physics.finish(pd.DataFrame(values, columns=raw.columns, copy=False), frame, self.quantity)
@@ -93,7 +94,7 @@ class Fitted:
         rows = self._answerable(task, frame)
         values = np.full((len(frame), len(QUANTILES)), np.nan)
         if rows.any():
-            values[rows] = self._quantiles(frame.loc[rows, self.columns])
+            values[rows] = self._quantiles(part_of(frame, self.columns, rows))
         columns = {}
         for level, raw in zip(QUANTILES, values.T, strict=True):
             finished = task.physics.finish(pd.DataFrame({self.quantity: raw}), frame, self.quantity)
@@ -107,7 +108,7 @@ class Fitted:
             lacking = ~complete(inputs, self.sources[source])
             if lacking.any():
                 values = np.empty((len(inputs), len(QUANTILES)))
-                values[lacking] = other._quantiles(inputs.loc[lacking, other.columns])
+                values[lacking] = other._quantiles(part_of(inputs, other.columns, lacking))
                 if not lacking.all():
                     values[~lacking] = self._quantiles(inputs[~lacking])
                 return values
@@ -117,7 +118,7 @@ class Fitted:
         return task.physics.needs_model(frame) & complete(frame, self.candidate.required_features())
 
     def _filled(self, inputs: pd.DataFrame) -> pd.DataFrame:
-        filled = inputs if self.candidate.model.handles_missing else inputs.fillna(self.fills)
+        filled = inputs if self.candidate.model.handles_missing or not self.fills else inputs.fillna(self.fills)
         return as_declared(filled, self.candidate)
 
     def _predict(self, inputs: pd.DataFrame) -> pd.DataFrame:
@@ -144,7 +145,7 @@ class Fitted:
 
     def _overwrite(self, result: pd.DataFrame, inputs: pd.DataFrame, rows: np.ndarray) -> None:
         if rows.any():
-            result.loc[rows] = self._predict(inputs.loc[rows, self.columns]).to_numpy()
+            result.loc[rows] = self._predict(part_of(inputs, self.columns, rows)).to_numpy()
 
     def _checked(self, result: Any, rows: int) -> pd.DataFrame:
         names = self.outputs or [self.quantity]
@@ -169,8 +170,8 @@ def as_declared(inputs: pd.DataFrame, candidate: Candidate) -> pd.DataFrame:
 
 def complete(frame: pd.DataFrame, names: list[str]) -> np.ndarray:
     rows = np.ones(len(frame), dtype=bool)
-    for name in dict.fromkeys(names):
-        rows &= np.isfinite(frame[name].to_numpy())
+    for values in arrays_of(frame, names):
+        rows &= np.isfinite(values)
     return rows
 
 

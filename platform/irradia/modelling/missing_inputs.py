@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from irradia.errors import counted, stop
+from irradia.errors import IrradiaError, counted, stop
+from irradia.features.store import arrays_of
 from irradia.messages import ASK, Message, Remedy
 from irradia.modelling.fitted import Fitted
 from irradia.record import Record
@@ -31,8 +32,9 @@ def check_own_inputs(record: Record, inputs: Mapping[str, str]) -> None:
 
 def count(fitted: Fitted, inputs: Mapping[str, str], frame: pd.DataFrame, modelled: np.ndarray) -> dict[str, int]:
     """Of the rows that need the model, how many lack each feature."""
-    names = [*fitted.optional_features(), *fitted.candidate.required_features(), *inputs]
-    lacking = {name: int(np.isnan(frame[name].to_numpy()[modelled]).sum()) for name in dict.fromkeys(names)}
+    names = list(dict.fromkeys([*fitted.optional_features(), *fitted.candidate.required_features(), *inputs]))
+    columns = zip(names, arrays_of(frame, names), strict=True)
+    lacking = {name: int(np.count_nonzero(np.isnan(values) & modelled)) for name, values in columns}
     lacking |= {without(source): int(frame[without(source)][modelled].sum()) for source in fitted.source_features()}
     return lacking | {_MODELLED: int(modelled.sum())}
 
@@ -81,20 +83,17 @@ def warnings(
     return messages + _without_sources(lacking, modelled)
 
 
-def check_any_estimate(table: pd.DataFrame, record: Record, needs: str) -> None:
-    """A file's result must hold more than its nights' zeros."""
-    if (first := table.iloc[:, 0]).isna().any() and not (first > 0).any():
-        empty = [name for name in record.table if record.table[name].isna().all()]
-        found = f" The column {', '.join(empty)} is empty." if empty else ""
-        cause = f"{record.name}: nothing can be estimated, since no daylight row has {needs}.{found}"
-        raise stop("no-values", cause, Remedy("If it is in another column, name that with {}.", columns=ASK))
+def no_estimate(record: Record, needs: str) -> IrradiaError:
+    """The stop for a result that holds no more than its nights' zeros."""
+    empty = [name for name in record.table if record.table[name].isna().all()]
+    found = f" The column {', '.join(empty)} is empty." if empty else ""
+    cause = f"{record.name}: nothing can be estimated, since no daylight row has {needs}.{found}"
+    return stop("no-values", cause, Remedy("If it is in another column, name that with {}.", columns=ASK))
 
 
-def empty_rows(outputs: pd.DataFrame) -> list[Message]:
-    if not (empty := int(outputs.iloc[:, 0].isna().sum())):
-        return []
-    cause = f"A required input is missing or impossible in {counted(empty, 'row')}: left empty, and counted as gaps."
-    return [Message("rows-left-empty", cause, rows=empty)]
+def empty_rows(count: int) -> list[Message]:
+    cause = f"A required input is missing or impossible in {counted(count, 'row')}: left empty, and counted as gaps."
+    return [Message("rows-left-empty", cause, rows=count)] if count else []
 
 
 def _without_sources(lacking: Mapping[str, int], modelled: int) -> list[Message]:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from irradia.errors import describe, stop
 from irradia.messages import ASK, Fields, Message, Remedy
+from irradia.modelling.estimation import Estimation
 from irradia.modelling.predictor import Predictor
-from irradia.quality.rule import with_overruled
 from irradia.reading.clocks.sun_check import SunDisagrees
 from irradia.reading.options import ReadOptions
 from irradia.reading.overruled import overruled_checks
@@ -172,13 +172,13 @@ def _at_one_site(
         raise stop(said.code, said.cause, _WHAT_TO_CHECK, *said.remedies, **said.facts) from None
     overruled = overruled_checks(options, lambda checked: read_sources([source], checked, expected))
     record = predictor.accept(record, extras)
-    table, summary = predictor.predict(record, extras, totals=False)
-    table = with_overruled(table, [*overruled, *summary.overruled])
+    estimation = Estimation(predictor, record, extras, overruled)
+    table = estimation.table(totals=False)
     given = pd.to_datetime(predictor.task.presentation.stamps.of(record), utc=True)
     each = len(table) // len(given)
     found = given.get_indexer(stamps, method="nearest")[:, None] * each + np.arange(each)
     guesses = _guessed_step(record) if options.step is None and expected.step is None else []
-    warnings = [*overruled, *guesses, *without_unchecked_clock(record.warnings), *map(Message.of, summary.warnings)]
+    warnings = [*overruled, *guesses, *without_unchecked_clock(record.warnings), *estimation.warnings]
     return table.iloc[found.ravel()], warnings
 
 

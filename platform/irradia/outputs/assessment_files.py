@@ -94,7 +94,7 @@ def _write_all(folder: Path, result: Result, request: Request) -> None:
     from irradia.outputs.assessment_report import write_report
 
     with (folder / "series.csv").open("wb") as file:
-        exports.write_csv(with_overruled(result.hourly.round(2), request.overruled), file)
+        exports.write_csv([with_overruled(result.hourly.round(2), request.overruled)], file)
     for name, totals in (("monthly", result.monthly_with_planes), ("annual", result.annual)):
         with_overruled(result.table_of(totals).round(4), request.overruled).to_csv(
             folder / f"{name}.csv", lineterminator="\n"
@@ -123,4 +123,4 @@ def _write_year(
     table = with_overruled(table, request.overruled)
     for format in formats:
         path = stem.with_name(stem.name + _ENDINGS[format])
-        exports.write(table, record, path, format, source=source, year=None, inputs=(), site_name=request.job.name)
+        exports.write([table], record, path, format, source=source, year=None, inputs=(), site_name=request.job.name)

@@ -1,10 +1,10 @@
 """Tables written in the formats that other tools open."""
 
 import gzip
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -22,10 +22,11 @@ from irradia.outputs.destination import Destination
 from irradia.outputs.weather_files import write_years
 from irradia.outputs.weather_formats import FORMATS
 from irradia.record import Record, epoch_seconds
+from irradia.threads import mapped
 
 _NOT_CSV = (".xlsx", ".xls", ".json", ".zip")  # a table under such a name would mislead the program that opens it
 _BLOCK = 50_000  # rows
-_THREADS = 4
+_THREADS = 2
 
 
 def format_of(path: Path, given: str | None, year: int | None) -> str:
@@ -43,7 +44,7 @@ def format_of(path: Path, given: str | None, year: int | None) -> str:
 
 
 def write(
-    table: pd.DataFrame,
+    pieces: Iterable[pd.DataFrame],
     record: Record,
     path: Path,
     format: str,
@@ -53,37 +54,58 @@ def write(
     inputs: Sequence[Path],
     site_name: str | None = None,
 ) -> tuple[list[Path], list[Message]]:
-    """The files written (one, or for a weather file one for each year), and the warnings."""
+    """Write the pieces of one table. Returns the files (for a weather file, one for each year) and the warnings."""
     site_name = site_name or next((Path(file).name.split(".")[0] for file in record.sources), "Site")
     with ExitStack() as pending:
         destination = Destination(
             path=path, record=record, source=source, year=year, site_name=site_name, _inputs=inputs, _pending=pending
         )
-        try:
-            installed().exports[format].write(table.copy(deep=False), destination)
-        except (IrradiaError, OSError, MemoryError, Warning):
-            raise
-        except Exception as error:
-            raise stop("broken-export", f"The format '{format}' failed: {describe(error)}", format=format) from error
+        if format in _IN_PIECES:
+            _IN_PIECES[format](pieces, destination)
+        else:
+            _export(format, pd.concat(pieces), destination)
         if not destination.written:
             cause = f"The format '{format}' wrote nothing. It must write to destination.file()."
             raise stop("broken-export", cause, format=format)
     return destination.written, destination.warnings
 
 
-def _csv(table: pd.DataFrame, destination: Destination) -> None:
+def _export(format: str, table: pd.DataFrame, destination: Destination) -> None:
+    try:
+        installed().exports[format].write(table, destination)
+    except (IrradiaError, OSError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        raise stop("broken-export", f"The format '{format}' failed: {describe(error)}", format=format) from error
+
+
+def _csv(pieces: Iterable[pd.DataFrame], destination: Destination) -> None:
     path, compressed = destination.file(), destination.path.suffix.lower() == ".gz"
     with gzip.open(path, "wb", compresslevel=4) if compressed else path.open("wb") as file:
-        write_csv(table, file)  # type: ignore[arg-type]
+        write_csv(pieces, file)  # type: ignore[arg-type]
 
 
-def _parquet(table: pd.DataFrame, destination: Destination) -> None:
-    table.to_parquet(destination.file())
+def _parquet(pieces: Iterable[pd.DataFrame], destination: Destination) -> None:
+    from pyarrow.parquet import ParquetWriter
+
+    tables = map(pa.Table.from_pandas, pieces)
+    first = next(tables)
+    with ParquetWriter(destination.file(), first.schema) as file:
+        for table in chain([first], tables):
+            file.write_table(table)
 
 
+_IN_PIECES = {"csv": _csv, "parquet": _parquet}
 BUILT_IN = [
-    Export(name="csv", write=_csv, description="A table, compressed if its name ends in .gz"),
-    Export(name="parquet", write=_parquet, suffixes=(".parquet", ".pq"), description="A table for pandas or Arrow"),
+    Export(
+        name="csv", write=lambda table, to: _csv([table], to), description="A table, compressed if its name ends in .gz"
+    ),
+    Export(
+        name="parquet",
+        write=lambda table, to: _parquet([table], to),
+        suffixes=(".parquet", ".pq"),
+        description="A table for pandas or Arrow",
+    ),
     *(
         Export(
             name=name,
@@ -97,19 +119,19 @@ BUILT_IN = [
 ]
 
 
-def write_csv(table: pd.DataFrame, file: IO[bytes]) -> None:
-    """Through Arrow, which is ten times as fast as pandas, and lets several threads format blocks at once."""
-    file.write((",".join([str(table.index.name), *table.columns]) + "\n").encode())
-    blocks = [table.iloc[first : first + _BLOCK] for first in range(0, len(table), _BLOCK)]
-    with ThreadPoolExecutor(_THREADS) as pool:
-        for first in range(0, len(blocks), _THREADS):  # a few at a time, so that a slow disk cannot fill the memory
-            file.writelines(pool.map(_as_csv, blocks[first : first + _THREADS]))
+def write_csv(pieces: Iterable[pd.DataFrame], file: IO[bytes]) -> None:
+    """Through Arrow, which is ten times as fast as pandas, and formats some blocks while the next are being made."""
+    blocks = (piece.iloc[first : first + _BLOCK] for piece in pieces for first in range(0, len(piece), _BLOCK))
+    file.writelines(mapped(_as_csv, enumerate(blocks), threads=_THREADS, ahead=_THREADS))
 
 
-def _as_csv(block: pd.DataFrame) -> pa.Buffer:
+def _as_csv(numbered: tuple[int, pd.DataFrame]) -> pa.Buffer:
+    number, block = numbered
     columns = [pa.array(values) for _, values in block.items()]
     columns = [column.dictionary_decode() if pa.types.is_dictionary(column.type) else column for column in columns]
     text, options = pa.BufferOutputStream(), csv.WriteOptions(include_header=False, quoting_style="none")
+    if number == 0:
+        text.write((",".join([str(block.index.name), *block.columns]) + "\n").encode())
     csv.write_csv(pa.table([_iso(block.index), *columns], ["stamp", *block.columns]), text, options)
     return text.getvalue()
 

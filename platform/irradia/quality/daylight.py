@@ -6,11 +6,13 @@ ceiling around sunrise and sunset. The day's centre of energy is no evidence, si
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import uniform_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
+from irradia.arrays import long_runs, run_starts, sums_of_runs
 from irradia.quality.outages import fewest_stuck_rows
 from irradia.sun.position import DAY_SECONDS, declination_and_equation_of_time, solar_clock, zenith_terms
 from irradia_schemas import Site
@@ -20,6 +22,7 @@ _SLOTS = 288
 SHIFTS = (np.arange(_SLOTS) - _SLOTS // 2) * SLOT_SECONDS  # added to the stamps
 _SOLAR_CONSTANT = 1361
 _MOST_ROWS = 60_000
+_BLOCK = 2000  # rows at a time, each under every shift
 # Misplaced light is in Wh/m2. One day counts for little, so that a few faulty ones cannot outvote the rest.
 _MOST_IN_A_DAY = 40
 _TOLERATED = 10
@@ -93,24 +96,31 @@ def seconds_apart(first: np.ndarray | float, second: float) -> np.ndarray:
     return np.abs((np.asarray(first) - second + DAY_SECONDS / 2) % DAY_SECONDS - DAY_SECONDS / 2)
 
 
-def clock_evidence(
-    middles: np.ndarray, values: np.ndarray, step: pd.Timedelta, site: Site, *, beam: bool = False
-) -> ClockEvidence:
-    """The evidence in GHI, or in DNI with `beam`, whose intervals have their middles at the given Unix times."""
+def telling_rows(values: np.ndarray, step: pd.Timedelta) -> tuple[np.ndarray, int]:
+    """The rows with light, thinned if they are many; and how many each stands for."""
     length = step.total_seconds()
-    runs = np.diff(np.flatnonzero(np.diff(values, prepend=np.nan)), append=len(values))
-    stuck = np.repeat(runs >= fewest_stuck_rows(length), runs)  # its light at night says nothing of the clock
+    stuck = long_runs(values, fewest_stuck_rows(length))  # its light at night says nothing of the clock
     lit = np.flatnonzero((values > 8) & ~stuck)
     thinning = int(max(1, min(len(lit) // _MOST_ROWS + 1, 1200 // length)))
-    lit = lit[::thinning]
-    day, hour_angle, _ = solar_clock(middles[lit], site.longitude)
+    return lit[::thinning].copy(), thinning
+
+
+def clock_evidence(
+    middles: np.ndarray, values: np.ndarray, thinning: int, step: pd.Timedelta, site: Site, *, beam: bool = False
+) -> ClockEvidence:
+    """The evidence in `telling_rows` of GHI, or of DNI with `beam`, whose middles are at the given Unix times."""
+    length = step.total_seconds()
+    day, hour_angle, _ = solar_clock(middles, site.longitude)
     days, rank = np.unique(day, return_inverse=True)
-    ceiling = _ceiling(days, length, site.latitude, beam)
-    ceiling = np.tile(ceiling, 3).astype(np.float32).ravel()
-    place = rank * 3 * _SLOTS + _SLOTS + np.rint((hour_angle / (2 * np.pi) + 0.5) * _SLOTS).astype(np.int64)
-    light, misplaced = values[lit].astype(np.float32), np.zeros((len(days), _SLOTS))
-    for n, shift in enumerate(SHIFTS // SLOT_SECONDS):
-        misplaced[:, n] = np.bincount(rank, np.clip(light - ceiling[place + shift], 0, 150), len(days))
+    order = np.argsort(rank, kind="stable")
+    rank, light = rank[order], values[order, None].astype(np.float32)
+    slots = np.rint((hour_angle[order] / (2 * np.pi) + 0.5) * _SLOTS).astype(np.int64)
+    misplaced = np.zeros((len(days), _SLOTS))
+    for rows in (slice(first, first + _BLOCK) for first in range(0, len(rank), _BLOCK)):
+        own, firsts = slice(rank[rows][0], rank[rows][-1] + 1), run_starts(rank[rows])
+        ceiling = np.tile(_ceiling(days[own], length, site.latitude, beam).astype(np.float32), 3)
+        by_shift = sliding_window_view(ceiling, _SLOTS, axis=1)[rank[rows] - own.start, slots[rows] + _SLOTS // 2]
+        misplaced[own] += np.add.reduceat(np.clip(light[rows] - by_shift, 0, 150), firsts)
     misplaced *= thinning * length / 3600
     least = misplaced.min(axis=1, keepdims=True)
     return ClockEvidence(days, np.minimum(misplaced - least, _MOST_IN_A_DAY), float(least.mean()) if len(days) else 0.0)
@@ -124,28 +134,31 @@ def _ceiling(days: np.ndarray, length: float, latitude: float, beam: bool) -> np
     ceiling = 1150 * -np.expm1(-up / 0.1) if beam else _SOLAR_CONSTANT * up * np.minimum(0.42 + 1.6 * up, 0.9)
     width = round(length / SLOT_SECONDS)
     if width > 1:
-        ceiling = uniform_filter1d(ceiling, width, mode="wrap")
+        ceiling = sum(np.roll(ceiling, width // 2 - n, axis=1) for n in range(width)) / width
         ceiling = ceiling if width % 2 else (ceiling + np.roll(ceiling, -1, axis=1)) / 2
     return np.where(ceiling < (900 if beam else 400), ceiling + 8, np.inf)
 
 
-def noon_levels(seconds: np.ndarray, ghi: np.ndarray, step: pd.Timedelta, latitude: float) -> pd.DataFrame:
-    """Each day's highest irradiance, as a share of what noon could bring. No clock is needed for that.
+class NoonLevels(NamedTuple):
+    """The highest irradiance of each day that says something."""
 
-    Returns:
-        For the days that say something: `level`, over the extraterrestrial on the horizontal; and `tilted`, over a
-        very clear sky on a plane that faces the sun as well as a tilt of 45 degrees can. `noon` is the cosine of the
-        lowest zenith.
-    """
-    day = (seconds // DAY_SECONDS).astype(np.int64)
-    by_day = pd.Series(ghi).groupby(day).agg(["max", "count"])
-    declination = declination_and_equation_of_time((by_day.index.to_numpy() + 0.5) * DAY_SECONDS)[0]
+    level: np.ndarray  # over the extraterrestrial on the horizontal at noon
+    tilted: np.ndarray  # over a very clear sky on a plane that faces the sun as well as a tilt of 45 degrees can
+    noon: np.ndarray  # the cosine of the day's lowest zenith
+
+
+def noon_levels(seconds: np.ndarray, ghi: np.ndarray, step: pd.Timedelta, latitude: float) -> NoonLevels:
+    """Each day's highest irradiance, as a share of what noon could bring. No clock is needed for that."""
+    firsts = run_starts(seconds, lambda times: np.floor(times / DAY_SECONDS))
+    days, day = np.unique(seconds[firsts] // DAY_SECONDS, return_inverse=True)
+    highest, count = np.full(len(days), np.nan), np.bincount(day, sums_of_runs(~np.isnan(ghi), firsts))
+    np.fmax.at(highest, day, np.fmax.reduceat(ghi, firsts))
+    declination = declination_and_equation_of_time((days + 0.5) * DAY_SECONDS)[0]
     noon = np.maximum(sum(zenith_terms(latitude, declination)), 0.1)  # the cosine of the zenith
     incidence = np.maximum(np.arccos(np.minimum(noon, 1)) - np.radians(_STEEPEST_SENSOR), 0)
     # Meinel and Meinel's (1976) form, with a transmittance for the cleanest air; and the sky's and the snow's light.
     on_plane = _SOLAR_CONSTANT * 0.85 ** (noon**-0.678) * np.cos(incidence) + 250 * np.sqrt(noon)
-    peaks = pd.DataFrame({"level": by_day["max"] / (_SOLAR_CONSTANT * noon), "tilted": by_day["max"] / on_plane})
-    peaks["noon"] = noon
+    level = highest / (_SOLAR_CONSTANT * noon)
     # A dim peak says something only of a day that is well covered and has a high enough sun.
-    telling = (by_day["count"] * step.total_seconds() >= 8 * 3600) & (noon > 0.25)
-    return peaks[(peaks["level"] > 1) | (telling & (peaks["level"] > 0))]
+    telling = (level > 1) | ((count * step.total_seconds() >= 8 * 3600) & (noon > 0.25) & (level > 0))
+    return NoonLevels(level[telling], (highest / on_plane)[telling], noon[telling])

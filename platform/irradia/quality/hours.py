@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import pandas as pd
 import pvlib
 
+from irradia.arrays import run_starts, sums_of_runs
 from irradia.record import DAY, HOUR, Record, epoch_seconds
 from irradia.sun import sky
 from irradia.sun.position import track_sun
@@ -166,16 +168,14 @@ def _usual_water(latitude: float, altitude: float, day_of_year: np.ndarray) -> n
 def _hourly_means(record: Record, columns: Sequence[str]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The middle of each hour in Unix time, and each component's mean in it."""
     step = record.step.total_seconds()
-    middles = epoch_seconds(record.table.index) + step / 2
     if step > 1800:
-        return middles, {name: record.column(name) for name in columns}
-    firsts = np.flatnonzero(np.diff(middles // 3600, prepend=np.nan))
-    rows = np.diff(firsts, append=len(middles))
+        return epoch_seconds(record.table.index) + step / 2, {name: record.column(name) for name in columns}
+    stamps, tick = record.table.index, pd.Timedelta(1, record.table.index.unit)
+    firsts = run_starts(stamps.asi8, lambda starts: (starts + record.step / 2 // tick) // (HOUR // tick))
+    lasts = np.append(firsts[1:], len(stamps)) - 1
     means = {name: np.full(len(firsts), np.nan) for name in columns}
     for name in means.keys() & record.table.keys():
-        known = np.isfinite(record.column(name))
-        count = np.add.reduceat(known, firsts, dtype=np.int32)
-        total = np.add.reduceat(np.where(known, record.column(name), 0), firsts)
+        count, total = (sums_of_runs(each, firsts) for each in (np.isfinite(record.column(name)), record.column(name)))
         filled = count >= _LEAST_FILLED * (3600 // step)
         means[name][filled] = total[filled] / count[filled]
-    return (middles[firsts] + middles[firsts + rows - 1]) / 2, means
+    return (epoch_seconds(stamps[firsts]) + epoch_seconds(stamps[lasts]) + step) / 2, means

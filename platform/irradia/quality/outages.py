@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from irradia.arrays import blockwise, long_runs, runs_of
 from irradia.errors import counted
 from irradia.messages import ASK, Remedy
 from irradia.quality.findings import Finding, Periods, in_words, periods_of
@@ -107,16 +108,24 @@ def dead_and_stuck(record: Record, name: str) -> tuple[np.ndarray, np.ndarray]:
     """The rows of a dead logger (by day only, since its nights are right), and those of a stuck one."""
     dead, stuck = np.zeros((2, len(record.table)), dtype=bool)
     irradiance, step = record.column(name), record.step.total_seconds()
-    known = np.flatnonzero(np.isfinite(irradiance))
-    if not len(known):
+    is_known = np.isfinite(irradiance)
+    if not is_known.any():
         return dead, stuck
 
     # Runs of one value, across missing rows. All dark values count as one.
-    values = np.maximum(irradiance[known], DARK)
-    firsts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
-    lengths, dark = np.diff(firsts, append=len(values)), values[firsts] == DARK
-    suspect = dark | (lengths >= fewest_stuck_rows(step))
-    firsts, lengths, dark = firsts[suspect], lengths[suspect], dark[suspect]
+    values = irradiance[is_known]
+    np.maximum(values, DARK, out=values)
+    suspect = long_runs(values, fewest_stuck_rows(step)) | (values == DARK)
+    differs = values[1:] != values[:-1]
+    firsts = np.flatnonzero(suspect & np.concatenate([[True], differs]))
+    lengths = np.flatnonzero(suspect & np.concatenate([differs, [True]])) + 1 - firsts
+    dark, after = values[firsts] == DARK, firsts + lengths
+    dimmer_neighbour = np.minimum(
+        np.where(firsts > 0, values[firsts - 1], np.inf),
+        np.where(after < len(values), values[after % len(values)], np.inf),
+    )
+    del values
+    known = np.flatnonzero(is_known)
     if not len(firsts):
         return dead, stuck
 
@@ -130,8 +139,7 @@ def dead_and_stuck(record: Record, name: str) -> tuple[np.ndarray, np.ndarray]:
     sun_hours = hours * np.bincount(run, np.maximum(cos_zenith - _LOW_SUN, 0))
     daylight_hours = hours * np.bincount(run, cos_zenith > _LOW_SUN)
     zero_under_high_sun = np.bincount(run, (irradiance[sample] <= 0) & (cos_zenith > _HIGH_SUN)) > 0
-    neighbours = np.concatenate([[np.inf], values, [np.inf]])
-    sudden = zero_under_high_sun & (np.minimum(neighbours[firsts], neighbours[firsts + lengths + 1]) > _FADING)
+    sudden = zero_under_high_sun & (dimmer_neighbour > _FADING)
 
     too_dark = ((sun_hours >= _DEAD_SUN_HOURS) | sudden) & (not name.startswith("dni"))  # clouds leave no beam for days
     at_fault = np.where(dark, too_dark, daylight_hours >= _STUCK_HOURS)
@@ -158,7 +166,7 @@ def without_straight_lines(record: Record) -> tuple[Record, list[Finding]]:
 
 def _is_straight(record: Record, name: str) -> tuple[np.ndarray, int, float]:
     """The rows on a line with those `lag` rows before and after, to within the values' rounding; and those two."""
-    values, seconds = record.column(name), epoch_seconds(record.table.index)
+    values, stamps = record.column(name), record.table.index.values
     lag = max(1, int(_LINE_LAG_SECONDS // record.step.total_seconds()))
     sample = values[:: len(values) // _SAMPLED_VALUES + 1]
     steps = np.diff(np.unique(sample[sample > _LIT]))
@@ -166,8 +174,10 @@ def _is_straight(record: Record, name: str) -> tuple[np.ndarray, int, float]:
     rounding = max(float(np.quantile(steps, 0.05)) if len(steps) else 0, _FINEST_ROUNDING)
     before, now, after = slice(None, -2 * lag), slice(lag, -lag), slice(2 * lag, None)
     straight = np.zeros(len(values), dtype=bool)
-    straight[now] = np.abs(values[before] + values[after] - 2 * values[now]) <= 1.01 * rounding
-    straight[now] &= seconds[after] - seconds[before] < (2 * lag + 0.5) * record.step.total_seconds()
+    bends = values[before], values[now], values[after]
+    straight[now] = blockwise(lambda first, middle, last: np.abs(first + last - 2 * middle) <= 1.01 * rounding, *bends)
+    span = ((2 * lag + 0.5) * record.step).to_timedelta64()
+    straight[now] &= blockwise(lambda first, last: last - first < span, stamps[before], stamps[after])
     return straight, lag, rounding
 
 
@@ -175,8 +185,7 @@ def on_straight_lines(record: Record, name: str) -> np.ndarray:
     """The rows of a column of GHI that lie on a straight line between two measured ones."""
     values, step = record.column(name), record.step.total_seconds()
     straight, lag, rounding = _is_straight(record, name)
-    edges = np.flatnonzero(np.diff(straight & (values > DARK), prepend=False, append=False))
-    starts, ends = edges[::2], edges[1::2]
+    starts, ends = runs_of(straight & (values > DARK))
     long = ends - starts >= max(_LINE_SECONDS / step, 2 if rounding < _FINE_ROUNDING else 4)
     first, last = starts[long] - lag, ends[long] + lag - 1  # the measured rows that each line joins
 

@@ -40,8 +40,7 @@ def average(record: Record, step: pd.Timedelta) -> Record:
         )
     if step == DAY:
         return replace(to_days(record), finer=record.finer or _kept(record, step))
-    shift = pd.Timedelta(hours=(record.utc_offset or 0) % 1)  # whole hours of the local clock
-    starts = (record.table.index + record.step / 2 + shift).floor(step) - shift
+    starts = starts_at(record, step)
     groups = record.table.groupby(starts)
     table = groups.mean()
     for name in _EXTREMES.keys() & set(table):
@@ -57,6 +56,12 @@ def average(record: Record, step: pd.Timedelta) -> Record:
     origins = None if record.row_origins is None else _origins_of_light(record).groupby(starts).max().dropna()
     notes = (*record.notes, note)
     return replace(record, table=table, step=step, instant=False, finer=finer, notes=notes, row_origins=origins)
+
+
+def starts_at(record: Record, step: pd.Timedelta) -> pd.DatetimeIndex:
+    """For each row, the start of the longer interval that holds it."""
+    shift = pd.Timedelta(hours=(record.utc_offset or 0) % 1)  # whole hours of the local clock
+    return (record.table.index + (record.step / 2 + shift)).floor(step) - shift
 
 
 def _origins_of_light(record: Record) -> pd.Series:

@@ -35,6 +35,11 @@ def check_shape(name: str, rows: int, columns: int) -> None:
         raise beyond_limit(name, f"{MAX_ROWS:,} rows")
 
 
+def check_text(name: str, limit: int, size: int, lines: int) -> None:
+    check_unpacked(name, size, limit)
+    check_shape(name, lines, 1)
+
+
 def check_cells(name: str, cells: int, written_bytes: int) -> None:
     """Refuse a few bytes that stand for a vast table, nearly all of it empty."""
     if cells > (most := max(_FREE_CELLS, _CELLS_PER_BYTE * written_bytes)):

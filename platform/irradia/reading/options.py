@@ -11,7 +11,7 @@ import pandas as pd
 from irradia.errors import stop, unknown
 from irradia.messages import ASK, Remedy
 from irradia.reading.quantities.names import declared
-from irradia.reading.source import OTHER_SCRIPTS
+from irradia.reading.text import OTHER_SCRIPTS
 from irradia_schemas import Site
 from irradia_schemas.columns import SECOND
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import blockwise
 from irradia.errors import counted, stop
 from irradia.messages import ASK, Message, Remedy
 from irradia.origin import Origin
@@ -20,7 +21,17 @@ from irradia.reading.quantities import derived, plausible, units
 from irradia.reading.quantities.names import input_name
 from irradia.reading.quantities.values import Values, blank_impossible, check_sunshine, convert
 from irradia.reading.sheets import Sheet
-from irradia.record import DAY, HOUR, Exclusion, GivenStamps, Record, epoch_seconds, format_offset, format_step
+from irradia.record import (
+    DAY,
+    HOUR,
+    Exclusion,
+    GivenStamps,
+    Record,
+    epoch_seconds,
+    format_offset,
+    format_step,
+    utc_index,
+)
 from irradia.sun.days import day_geometry
 from irradia.sun.position import DAY_SECONDS
 from irradia.sun.seasons import day_of_year
@@ -98,13 +109,12 @@ def _settled(sheet: Sheet, options: ReadOptions, expected: Expected) -> tuple[Re
     if site is None and step < DAY:
         remedy = Remedy("For that, give {}.", lat=ASK, lon=ASK)
         warnings.append(Message("site-unchecked", f"{name} was not checked against the sun.", remedy, file=name))
-    index = pd.DatetimeIndex(np.rint(intervals.starts).astype("datetime64[s]"), tz="UTC", name="time").as_unit("us")
+    index = utc_index(intervals.starts)
     table, notes, conflicts = merge_repeats(pd.DataFrame(values.columns, index=index, copy=False), name)
     for start, end in intervals.check.faults:
         for column in table.columns.intersection([*units.RADIATION, *filter(wavelength_of, table)]):
             table[column] = table[column].mask((table.index >= start) & (table.index < end))
-    starts = epoch_seconds(table.index)
-    if options.step and len(table) > 1 and np.median(np.diff(starts)) < 0.9 * step.total_seconds():
+    if options.step and len(table) > 1 and np.median(np.diff(epoch_seconds(table.index))) < 0.9 * step.total_seconds():
         cause = f"{name}: the rows are closer together than the step given, {format_step(step)}."
         raise stop("step-too-long", cause, Remedy("To average them, give {} in its place.", average=ASK), file=name)
     record = Record(
@@ -120,7 +130,13 @@ def _settled(sheet: Sheet, options: ReadOptions, expected: Expected) -> tuple[Re
         provider=raw.provider if values.hold_radiation else None,
         unused=tuple(heading for heading in values.headings if heading not in values.heading_of.values()),
         notes=(*values.notes, *raw.notes, *intervals.check.notes, *notes),
-        warnings=(*values.warnings, *warnings, *intervals.check.warnings, *_stray_stamps(starts, name), *conflicts),
+        warnings=(
+            *values.warnings,
+            *warnings,
+            *intervals.check.warnings,
+            *_stray_stamps(table.index, name),
+            *conflicts,
+        ),
         clock_faults=tuple(intervals.check.faults),
         given=None if sheet.frame is None else _given(sheet, intervals, step, index),
     )
@@ -207,16 +223,18 @@ def _daylight(sheet: Sheet, values: Values, step: pd.Timedelta, site: Site | Non
     return Daylight(sheet.name, values.columns[quantity], sheet.wall, sheet.offsets, step, site, _DAYLIGHT[quantity])
 
 
-def _stray_stamps(starts: np.ndarray, name: str) -> list[Message]:
+def _stray_stamps(starts: pd.DatetimeIndex, name: str) -> list[Message]:
     """A warning about rows in the future, or a handful that are years from all others. `starts` are in order."""
-    if starts[-1] > time.time() + _YEAR_SECONDS:
-        stamp = zones.as_text(starts[-1])
+    if starts[-1].timestamp() > time.time() + _YEAR_SECONDS:
+        stamp = zones.as_text(starts[-1].timestamp())
         return [Message("future-stamps", f"{name}: stamps reach into the future, to {stamp}.", file=name, stamp=stamp)]
-    groups = np.split(starts, np.flatnonzero(np.diff(starts) > 2 * _YEAR_SECONDS) + 1)
+    ticks = starts.asi8  # microseconds
+    apart = blockwise(lambda before, after: after - before > 2e6 * _YEAR_SECONDS, ticks[:-1], ticks[1:])
+    groups = np.split(ticks, np.flatnonzero(apart) + 1)
     strays = [group for group in groups if len(group) < 0.02 * len(starts)]
     if len(groups) - len(strays) != 1 or not strays:  # a typical year has many groups
         return []
-    stamp, count = zones.as_text(strays[0][0]), sum(map(len, strays))
+    stamp, count = zones.as_text(strays[0][0] / 1e6), sum(map(len, strays))
     cause = (
         f"{name}: {counted(count, 'row')} from {stamp} on stand years apart from all others, as when a logger's "
         "clock is reset. Correct or delete them."

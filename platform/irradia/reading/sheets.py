@@ -45,7 +45,7 @@ class Sheet:
     @property
     def steady_seconds(self) -> np.ndarray:
         """The stamps without the jumps that their own offsets explain."""
-        return self.wall if self.offsets is None else self.wall - self.offsets
+        return self.wall if self.offsets is None or not self.offsets.any() else self.wall - self.offsets
 
     @property
     def zone(self) -> tzinfo | None:
@@ -135,6 +135,8 @@ def _sheet(
     wall, offsets = wall_and_offsets(index)
     if offsets is None and OFFSET_COLUMN in raw.table:
         offsets = raw.table[OFFSET_COLUMN].to_numpy()
+    if offsets is not None and offsets.min() == offsets.max():
+        offsets = np.broadcast_to(offsets[0].item(), len(offsets))  # one number in the place of millions
     values = parse_values(raw, options, source.name, satellite=satellite)
     stated = replace(raw, table=pd.DataFrame(), lines=None, warnings=[*slips, *map(Message.of, raw.warnings)])
     if source.is_callers and raw.lines is not None:

@@ -1,7 +1,6 @@
 """A file opened: unpacked, decoded and within the limits."""
 
 import bz2
-import codecs
 import csv
 import gzip
 import io
@@ -13,25 +12,22 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
-from charset_normalizer import from_bytes
 
 from irradia.errors import IrradiaError, describe, stop
 from irradia.reading import limits
 from irradia.reading.limits import MAX_BYTES, MAX_COLUMNS, beyond_limit
 from irradia.reading.tables import documents
+from irradia.reading.text import BLOCK, Opener, Text, likeliest_encoding
 
 _HEAD_LINES = 400
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _ZIP = b"PK\x03\x04"
 _HIDDEN = re.compile(r"__MACOSX|(^|/)\.")
-_WESTERN = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
-OTHER_SCRIPTS = ["cp949", "cp932", "gb18030", "big5", "euc_jp", "cp1251"]  # Korea, Japan, China, Taiwan and Russia
-_WORD_OF_ANOTHER_SCRIPT = re.compile(rb"(?:[\x80-\xff][\x40-\xff]){2}[\x80-\xff]|[\x80-\xff]{4}")
 _AS_CSV = "Download it as CSV, or export one place's series from it."
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": ("an old or a password-protected workbook", "Save it as .xlsx or CSV."),
@@ -43,27 +39,46 @@ _NOT_READ = {
 _DAMAGE = (OSError, EOFError, ValueError, KeyError, SyntaxError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
-@dataclass(eq=False)
+class _Content:
+    """A field that reads a long file whole only if it is asked for."""
+
+    def __get__(self, source: "Source | None", kind: type) -> bytes:
+        return b"" if source is None else source._text.stream().read()
+
+    def __set__(self, source: "Source", content: bytes | Text) -> None:
+        vars(source)["_text"] = content if isinstance(content, Text) else Text(partial(io.BytesIO, content))
+
+
+@dataclass(eq=False, repr=False)
 class Source:
     """What a reader is given. A workbook's sheet arrives as tab-separated text."""
 
     name: str  # what messages call the file
-    content: bytes = field(default=b"", repr=False)  # UTF-8, with \n between lines
-    frame: pd.DataFrame | None = field(default=None, repr=False)  # of a Parquet file or a DataFrame
+    content: _Content = _Content()  # UTF-8, with \n between lines
+    frame: pd.DataFrame | None = None  # of a Parquet file or a DataFrame
     columns: dict[str, str] = field(default_factory=dict)  # the user's choice of columns
     date_order: str | None = None  # "dmy", "mdy" or "ymd", if it is known
     container: str | None = None  # the archive or the workbook that it is a part of
     is_callers: bool = False  # `frame` was passed from Python
 
+    @property
+    def _text(self) -> Text:
+        return vars(self)["_text"]
+
+    @property
+    def start(self) -> bytes:
+        """The first megabytes of `content`, which are at hand without reading a long file whole."""
+        return self._text.start
+
     @cached_property
     def is_json(self) -> bool:
         """Whether the text is a JSON document, which has no `rows`."""
-        return bool(re.match(rb'\s*(\[\s*)?\{\s*"', self.content[:200]))
+        return bool(re.match(rb'\s*(\[\s*)?\{\s*"', self.start[:200]))
 
     @cached_property
     def head(self) -> list[str]:
         """The first lines, padded with empty ones so that `head[3]` is always safe."""
-        lines = self.content[: 8 * 2**20].split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
+        lines = self.start.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
         return [line.decode(errors="replace") for line in lines] + [""] * (8 - len(lines))
 
     @cached_property
@@ -103,11 +118,12 @@ class Source:
         Args:
             encoding: Give "ascii" for a reader that opens files in the machine's own encoding, as pvlib's do.
         """
-        whole, _, last = self.content.rpartition(b"\n")
+        content = self.content
+        whole, _, last = content.rpartition(b"\n")
         cut = len(last) < len(whole.rpartition(b"\n")[2])
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "table.txt")
-            text = (whole if cut else self.content).decode() + "\n"
+            text = (whole if cut else content).decode() + "\n"
             path.write_bytes(text.encode(encoding, errors="replace"))
             yield path
 
@@ -124,29 +140,55 @@ def _without_quoted_marks(line: str) -> str:
 def open_file(path: Path, encoding: str | None = None) -> list[Source]:
     if path.is_dir():
         raise stop("cannot-open", f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.", file=str(path))
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise beyond_limit(str(path), f"{MAX_BYTES >> 30} GB")
-        with path.open("rb") as file:
-            content = file.read() if path.is_file() else _at_most(file, MAX_BYTES, str(path))
-    except OSError as error:
-        cause = f"Cannot open {path}: {error.strerror}. Check the name and the permissions."
-        raise stop("cannot-open", cause, file=str(path)) from None
-    return open_bytes(str(path), content, encoding=encoding)
+    name, opened = str(path), partial(_opened, path)
+    with opened() as file:
+        content = None if path.is_file() else _at_most(file, MAX_BYTES, name)  # a pipe can be read only once
+    if content is not None:
+        return open_bytes(name, content, encoding=encoding)
+    if (size := path.stat().st_size) > MAX_BYTES:
+        raise beyond_limit(name, f"{MAX_BYTES >> 30} GB")
+    return _sources(name, opened, limits.most_unpacked(size, MAX_BYTES), encoding)
 
 
 def open_bytes(name: str, content: bytes, *, max_bytes: int = MAX_BYTES, encoding: str | None = None) -> list[Source]:
+    return _sources(name, partial(io.BytesIO, content), limits.most_unpacked(len(content), max_bytes), encoding)
+
+
+def _opened(path: Path) -> IO[bytes]:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        cause = f"Cannot open {path}: {error.strerror}. Check the name and the permissions."
+        raise stop("cannot-open", cause, file=str(path)) from None
+
+
+@contextmanager
+def _unpacked(opened: Opener, unpack: Any) -> Iterator[IO[bytes]]:
+    with opened() as packed, unpack(packed) as file:
+        yield file
+
+
+def _start_of(opened: Opener, size: int = 8) -> bytes:
+    with opened() as file:
+        return file.read(size)
+
+
+def _whole(opened: Opener, limit: int, name: str) -> bytes:
+    with opened() as file:
+        return _at_most(file, limit, name)
+
+
+def _sources(name: str, opened: Opener, limit: int, encoding: str | None) -> list[Source]:
     """One source, or one for each sheet of a workbook or each file of an archive."""
-    limit = limits.most_unpacked(len(content), max_bytes)
     try:
         for magic, unpack in _UNPACKERS.items():
-            if content.startswith(magic):
-                content = _at_most(unpack(io.BytesIO(content)), limit, name)
-        if content.startswith(b"PAR1"):
-            return [Source(name, frame=documents.parquet_table(name, content, limit))]
-        if content.startswith(_ZIP):
-            return _from_zip(name, content, limit, encoding)
-        return [Source(name, _text(name, content, limit, encoding))]
+            if _start_of(opened).startswith(magic):
+                opened = partial(_unpacked, opened, unpack)
+        if (start := _start_of(opened)).startswith(b"PAR1"):
+            return [Source(name, frame=documents.parquet_table(name, _whole(opened, limit, name), limit))]
+        if start.startswith(_ZIP):
+            return _from_zip(name, _whole(opened, limit, name), limit, encoding)
+        return [Source(name, _text(name, opened, limit, encoding))]
     except IrradiaError:
         raise
     except _DAMAGE as error:
@@ -185,7 +227,7 @@ def _from_zip(name: str, content: bytes, limit: int, encoding: str | None, *, ne
             if data.startswith(_ZIP):
                 sources += _from_zip(title, data, limit // len(members), encoding, nested=True)
             else:
-                sources.append(Source(title, _text(title, data, limit, encoding), container=name))
+                sources.append(Source(title, _text(title, partial(io.BytesIO, data), limit, encoding), container=name))
         except IrradiaError as error:
             if error.code not in ("not-text", "no-rows"):
                 raise
@@ -195,31 +237,20 @@ def _from_zip(name: str, content: bytes, limit: int, encoding: str | None, *, ne
     return sources
 
 
-def _text(name: str, content: bytes, limit: int, encoding: str | None) -> bytes:
-    if content.startswith(b"\x89HDF"):
-        return documents.netcdf_as_text(name, content, limit)
+def _text(name: str, opened: Opener, limit: int, encoding: str | None) -> Text | bytes:
+    start = _start_of(opened, BLOCK)
+    if start.startswith(b"\x89HDF"):
+        return documents.netcdf_as_text(name, _whole(opened, limit, name), limit)
     for magic, (what, remedy) in _NOT_READ.items():
-        if content.startswith(magic):
+        if start.startswith(magic):
             raise stop("not-text", f"{name} is {what}. {remedy}", file=name)
-    encoding = encoding or _likeliest_encoding(content)
-    if encoding not in ("ascii", "utf_8"):
-        content = content.decode(encoding, errors="replace").encode()
-    if b"\x00" in content[:1000] and re.search(rb"[\x01-\x08]", content[:1000]):
+    encoding = encoding or likeliest_encoding(start)
+    first = start[:1000].decode(encoding, errors="replace")
+    if "\x00" in first and re.search(r"[\x01-\x08]", first):
         raise stop("not-text", f"{name} is not a table of text. Export it as CSV, .xlsx or Parquet.", file=name)
-    if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    # A logger that loses power leaves runs of NUL.
-    content = content.replace(b"\x00", b"").removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
-    if not content or content.isspace():
+    text = Text(opened, encoding, partial(limits.check_text, name, limit))
+    if not text.start.strip():
         raise stop("no-rows", f"{name} is empty. Check that it was copied whole.", file=name)
-    limits.check_shape(name, content.count(b"\n"), 1)
-    if len(content) > limits.MAX_JSON_BYTES and Source(name, content).is_json:
+    if text.size > limits.MAX_JSON_BYTES and Source(name, text).is_json:
         raise beyond_limit(name, f"{limits.MAX_JSON_BYTES >> 20} MB of JSON")
-    return content
-
-
-def _likeliest_encoding(content: bytes) -> str:
-    # Left to choose among all, the library reads a lone Western "²]" or "°C" as one Chinese letter.
-    candidates = _WESTERN + OTHER_SCRIPTS if _WORD_OF_ANOTHER_SCRIPT.search(content, 0, 2**20) else _WESTERN
-    match = from_bytes(content, threshold=0.2, cp_isolation=candidates, preemptive_behaviour=False).best()
-    return match.encoding if match else "cp1252"
+    return text

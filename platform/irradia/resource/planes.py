@@ -23,6 +23,8 @@ _COMPONENTS = ["ghi", "dni", "dhi"]
 _PARTS = ("poa_global", "poa_direct", "poa_diffuse")
 _SNOW_ALBEDO = 0.65  # pvlib's for snow that is not fresh
 _COVERING_SNOW_CM = 1
+_ALBEDO_WAYS = ("from the data", f"{_SNOW_ALBEDO} under snow", f"{ALBEDO} by default")
+_OR_ELSE = ", or else "
 _SEARCHED_DAYS = 3 * 365  # spread over the record; the total hardly changes within a few degrees of the best plane
 _NUDGE = 0.01  # of GHI or DNI, to see how far the plane's total follows
 # Thevenard and Pelland (2013, Solar Energy 91) put the standard deviation of transposition at 3% for an array in
@@ -127,12 +129,8 @@ def ground_albedo(table: pd.DataFrame, site: Site, given: float | None = None) -
     measured = daily_albedo(known, site).to_numpy()
     snow = np.isnan(measured) & (known["snow_depth"] >= _COVERING_SNOW_CM).to_numpy()
     albedo = np.select([np.isfinite(measured), snow], [measured, _SNOW_ALBEDO], ALBEDO)
-    ways = {
-        "from the data": np.isfinite(measured).any(),
-        f"{_SNOW_ALBEDO} under snow": snow.any(),
-        f"{ALBEDO} by default": (np.isnan(measured) & ~snow).any(),
-    }
-    return albedo, ", or else ".join(way for way, is_used in ways.items() if is_used)
+    rows_by_way = np.isfinite(measured), snow, np.isnan(measured) & ~snow
+    return albedo, _OR_ELSE.join(way for way, rows in zip(_ALBEDO_WAYS, rows_by_way, strict=True) if rows.any())
 
 
 def best_fixed_plane(series: pd.DataFrame, grid: Grid, albedo: np.ndarray) -> Surface:
@@ -207,31 +205,40 @@ def _transposition_term(surface: Surface, diffuse_share: float) -> Term:
     return Term("transposition", _DIFFUSE_PERCENT * slope * diffuse_share, basis, assumed=True)
 
 
-def with_plane(table: pd.DataFrame, record: Record) -> tuple[pd.DataFrame, list[str]]:
-    """The table with `poa_global`, `poa_direct` and `poa_diffuse`, and a sentence on them, if the record has a plane.
+class PlaneSums:
+    """Adds the irradiance on a record's plane to the pieces of a prediction, and sums it on the way."""
 
-    Args:
-        table: A prediction, with a row for each of the record's.
-        record: What it was made from.
-    """
-    if record.plane is None:
-        return table, []
-    if not set(_COMPONENTS) <= set(table):
-        if "poa_global" in record.table:
-            return table, []  # the plane was that of the sensor
-        cause = "Irradiance on a plane needs GHI, DNI and DHI, which this model does not give. Leave the plane out."
-        raise stop("option-does-not-apply", cause, option="tilt")
-    surface, rows = (
-        Surface(name="fixed", tilt=record.plane[0], azimuth=record.plane[1]),
-        table.set_axis(record.table.index),
-    )
-    albedo, of_albedo = ground_albedo(rows, record.place)
-    added = plane_of_array(rows[_COMPONENTS], record.step, record.place, surface, albedo)
-    known = added["poa_global"].notna().to_numpy()
-    on_plane, level = added["poa_global"].sum(), table["ghi"][known].clip(lower=0).sum()
-    sentence = (
-        f"On a plane {surface}, the rows with values sum to {on_plane * (record.step / HOUR) / 1000:,.1f} kWh/m2"
-        + (f", {on_plane / level - 1:+.1%} on GHI" if level > 0 else "")
-        + f" (Perez-Driesse sky, no shade, albedo {of_albedo})."
-    )
-    return table.assign(**{name: added[name].round(3).to_numpy() for name in added}), [sentence]
+    def __init__(self) -> None:
+        self._on_plane = self._level = 0.0  # W/m2, over the rows with values
+        self._albedo_ways: set[str] = set()
+
+    def added_to(self, table: pd.DataFrame, rows: Record) -> pd.DataFrame:
+        """The table of these rows with `poa_global`, `poa_direct` and `poa_diffuse`, if they have a plane."""
+        if rows.plane is None:
+            return table
+        if not set(_COMPONENTS) <= set(table):
+            if "poa_global" in rows.table:
+                return table  # the plane was that of the sensor
+            cause = "Irradiance on a plane needs GHI, DNI and DHI, which this model does not give. Leave the plane out."
+            raise stop("option-does-not-apply", cause, option="tilt")
+        albedo, of_albedo = ground_albedo(table, rows.place)
+        added = plane_of_array(table[_COMPONENTS], rows.step, rows.place, _fixed(rows.plane), albedo)
+        self._on_plane += added["poa_global"].sum()
+        self._level += table["ghi"][added["poa_global"].notna()].clip(lower=0).sum()
+        self._albedo_ways |= set(of_albedo.split(_OR_ELSE))
+        return table.assign(**{name: added[name].round(3) for name in added})
+
+    def sentences(self, rows: Record) -> list[str]:
+        if rows.plane is None or not self._albedo_ways:
+            return []
+        total = self._on_plane * (rows.step / HOUR) / 1000
+        gain = f", {self._on_plane / self._level - 1:+.1%} on GHI" if self._level > 0 else ""
+        albedo = _OR_ELSE.join(way for way in _ALBEDO_WAYS if way in self._albedo_ways)
+        return [
+            f"On a plane {_fixed(rows.plane)}, the rows with values sum to {total:,.1f} kWh/m2{gain} "
+            f"(Perez-Driesse sky, no shade, albedo {albedo})."
+        ]
+
+
+def _fixed(plane: tuple[float, float]) -> Surface:
+    return Surface(name="fixed", tilt=plane[0], azimuth=plane[1])

@@ -84,7 +84,8 @@ def sensitivity(record: Record, column: str, total: Callable[[Record], float]) -
     length = len(record.table)
     if length * record.step < DAY:
         return None
-    sample = record.rows(np.arange(length) % (length / _STRETCHES) < _SAMPLED_ROWS / _STRETCHES)
+    rows = np.ceil(np.arange(_STRETCHES) * (length / _STRETCHES))[:, None] + np.arange(_SAMPLED_ROWS // _STRETCHES)
+    sample = record.rows(np.unique(rows[rows < length]).astype(int))
     higher, lower = (total(_scaled(sample, column, 1 + change)) for change in (NUDGE, -NUDGE))
     return abs(higher - lower) / (higher + lower) / NUDGE if lower > 0 else None
 

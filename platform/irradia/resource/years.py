@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import runs_of
 from irradia.origin import Origin
 from irradia.reading.clocks.zones import civil_offset
 from irradia.record import DAY, HOUR, Record, epoch_seconds
@@ -121,5 +122,4 @@ def _long_gaps(table: pd.DataFrame, cos_zenith: np.ndarray, step: pd.Timedelta) 
 
 
 def _runs(marked: np.ndarray) -> list[slice]:
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    return [slice(first, last) for first, last in edges.reshape(-1, 2)]
+    return list(map(slice, *runs_of(marked)))

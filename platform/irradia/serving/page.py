@@ -10,14 +10,13 @@ from cachetools import LRUCache
 
 from irradia.errors import stop
 from irradia.messages import Message
+from irradia.modelling.estimation import FileEstimation
 from irradia.modelling.predictor import Predictor
 from irradia.outputs.exports import write_csv
 from irradia.outputs.pages import render
 from irradia.outputs.publishing import without_formulas
 from irradia.plotting import typeset
-from irradia.quality.rule import with_overruled
 from irradia.record import format_step
-from irradia.resource.planes import with_plane
 from irradia.serving import entries
 from irradia.serving import form as fields
 from irradia.serving.bodies import MAX_BODY, File
@@ -72,25 +71,24 @@ def answer(predictor: Predictor, model: str, form: Form, files: Mapping[str, Fil
     else:
         cause = "The file is no longer kept. Choose it again." if form.get("kept") else "Choose a file."
         raise stop("no-file", cause, field="file")
-    table, summary = predictor.predict_file(entry.record, extras)
-    table, on_the_plane = with_plane(table, summary.rows)
-    overruled, csv = [*entry.overruled, *summary.overruled], io.BytesIO()
-    write_csv(without_formulas(with_overruled(summary.for_a_file(table), overruled)), csv)
+    estimation, csv = FileEstimation(predictor, entry.record, extras, entry.overruled), io.BytesIO()
+    table, summary = estimation.table(), estimation.summary
+    write_csv([without_formulas(table)], csv)
     if csv.tell() > _MOST_KEPT_BYTES // 2:
         raise stop("too-large", "The result is too large for this page. Send a shorter period.", field="file")
     notes = "" if presentation.typed_inputs else " ".join(Notice.of(note, labels).text for note in entry.record.notes)
     result = {
-        "rows": int(pd.Series(summary.source).count()),
+        "rows": len(table) - estimation.empty_rows,
         "tiles": [
             (form_of.format(summary.figures[name]), unit, meaning)
             for name, (form_of, unit, meaning) in presentation.headline.items()
             if summary.figures.get(name) is not None
         ],
-        "sentences": [typeset(Notice.of(sentence, labels).text) for sentence in (*summary.sentences, *on_the_plane)],
-        "overruled": [finding.code for finding in overruled],
+        "sentences": [typeset(Notice.of(sentence, labels).text) for sentence in summary.sentences],
+        "overruled": [finding.code for finding in estimation.overruled],
         "warnings": [Notice.of(warning, labels) for warning in (*entry.overruled, *entry.warnings, *summary.warnings)],
         "used": entry.used | {"Read as": notes} if notes else entry.used,
-        "figure": predictor.task.overview(table, summary.rows),
+        "figure": predictor.task.overview(table, estimation.rows),
         "totals": {period: _totals(totals) for period, totals in reversed(summary.tables.items())},
         "totals_unit": typeset(summary.figures.get("totals_unit", "")),
         "token": token,

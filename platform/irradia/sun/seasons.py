@@ -3,7 +3,7 @@
 import calendar
 
 import numpy as np
-from scipy.ndimage import convolve1d
+import scipy
 
 # Judgements: the sun's path and the climate change little in three weeks, and a week holds several kinds of sky.
 _NEAR_DAYS = 22
@@ -29,7 +29,7 @@ def day_of_year(days: np.ndarray) -> np.ndarray:
 def season_support(days: np.ndarray) -> np.ndarray:
     """For each of 366 days of the year, 0 to 1: a week of measured days within 22 days of it gives 1."""
     counts = np.bincount(day_of_year(np.unique(days)) - 1, minlength=366).astype(float)
-    return np.minimum(convolve1d(counts, np.ones(2 * _NEAR_DAYS + 1), mode="wrap") / _ENOUGH_DAYS, 1)
+    return np.minimum(scipy.ndimage.convolve1d(counts, np.ones(2 * _NEAR_DAYS + 1), mode="wrap") / _ENOUGH_DAYS, 1)
 
 
 def season_coverage(days: np.ndarray) -> float:

@@ -66,6 +66,13 @@ class Physics(ABC):
     def needs_model(self, frame: pd.DataFrame) -> np.ndarray:
         """The rows whose answer physics does not settle alone."""
 
+    def repeating_rows(self, record: Record) -> np.ndarray | None:
+        """Rows whose outputs are those of the row before, and on which none of Irradia's features of another depends.
+
+        It is asked only of a model that reads the schema's columns alone.
+        """
+        return None
+
     @abstractmethod
     def quantity(self, outputs: pd.DataFrame, frame: pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:
         """A target or a model's quantity, from measured or finished values."""
@@ -147,7 +154,6 @@ class Scoring:
 class Uncertainty(ABC, Generic[C]):
     """A model's errors, learnt from held-out rows and stored with it; and its totals, with those errors."""
 
-    only_sums_up = False  # `summarise` gives totals and no warnings, so a reply to a request can do without it
     calibration_type: type[C]
     elsewhere_percent: float | None = None  # what a total's 80% interval gains at another site, if that is known
     sensor_column: str | None = None  # the input whose sensor's error a ready model passes on, more or less
@@ -181,9 +187,13 @@ class Uncertainty(ABC, Generic[C]):
         """Warnings that the sums of `row_counts` give cause for."""
         return []
 
+    def sums(self, rows: Record, outputs: pd.DataFrame) -> pd.DataFrame:
+        """A piece of a prediction, reduced to what `summarise` needs beyond the counts."""
+        return pd.DataFrame()
+
     @abstractmethod
     def summarise(
-        self, record: Record, outputs: pd.DataFrame, counts: Mapping[str, float], calibration: C, extras: Extras
+        self, record: Record, sums: pd.DataFrame, counts: Mapping[str, float], calibration: C, extras: Extras
     ) -> Summary:
         """A whole prediction in a few figures, tables and sentences."""
 
@@ -215,6 +225,10 @@ class Presentation(ABC):
     def target_name(self, target: str, measured: Collection[str]) -> str | None:
         """The target in a sentence, given the columns that were measured; None if its column's label will do."""
         return self.target_names.get(target)
+
+    def legend(self, outputs: pd.DataFrame) -> dict[str, str]:
+        """Columns of text that a file of these outputs needs to be understood."""
+        return {}
 
     @abstractmethod
     def figures(self, winner: str, held_out: Mapping[str, HeldOut]) -> dict[str, Figure]:

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import run_starts, sums_of_runs
 from irradia.messages import ASK, Message, Remedy
 from irradia.origin import Origin
-from irradia.quality.findings import Finding
+from irradia.reading.average import COMPLETE, starts_at
 from irradia.record import HOUR, Record
 from irradia.resource.budget import FEWEST_YEARS, Budget, Term, budget_of, filling_term, usual_year_to_year
 from irradia.resource.calibration import Calibration
 from irradia.resource.gaps import complete_series
-from irradia.resource.grid import grid_around, hourly, solar_offset
+from irradia.resource.grid import grid_around, solar_offset
 from irradia.resource.sensors import sensor_term, through_a_model
 from irradia.resource.totals import monthly_coverage, monthly_totals
 from irradia.resource.years import with_typical_year_joined
@@ -37,25 +38,12 @@ class Summary:
     sentences: list[str] = field(default_factory=list)
     of_data: list[Message] = field(default_factory=list)  # warnings of faults and gaps in the measurements
     of_model: list[Message] = field(default_factory=list)  # warnings of where the model's scores may not hold
-    overruled: list[Finding] = field(default_factory=list)  # the strong findings that the user went on in spite of
-    rows: Record = field(init=False, repr=False)  # the prediction's, with their site and step
-    source: pd.Categorical | None = None  # the `Origin` of each row, which a file must state
-    legend: dict[str, str] = field(default_factory=dict)  # columns of text that a file needs to be understood
     sensitivity: float | None = None  # of the total to the pyranometer; see `Totals.summary`
     calibration: Calibration = field(default_factory=Calibration)  # the model's errors in this prediction
 
     @property
     def warnings(self) -> list[Message]:
         return [*self.of_data, *self.of_model]
-
-    def for_a_file(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The prediction with each row's `source`, so that it is never read back as a measurement."""
-        table = pd.concat([table, pd.DataFrame(self.legend, table.index)], axis=1) if self.legend else table
-        return (
-            table
-            if "source" in table
-            else pd.concat([table, pd.Series(self.source, table.index, name="source")], axis=1)
-        )
 
     def explain_uncertainty(self, own: Calibration, widened: Calibration) -> None:
         """Say what widened the model's uncertainty from its own."""
@@ -68,14 +56,30 @@ class Summary:
             self.sentences.insert(1, f"The model's own ±{percent:.1f}% is widened here by: {reasons}.")
 
 
-class Totals:
-    """A record of `ghi`, and `dni` unless it is daily, in W/m2: filled and summed as an assessment would."""
+def hourly_sums(rows: Record, radiation: dict[str, Any]) -> pd.DataFrame:
+    """For each hour or longer row, the sum of each column, and under `NAME rows` how many values it has."""
+    starts = rows.table.index if HOUR % rows.step else starts_at(rows, HOUR)
+    firsts, columns = run_starts(starts.asi8), {name: np.asarray(values) for name, values in radiation.items()}
+    columns |= {f"{name} rows": np.isfinite(values) for name, values in columns.items()}
+    return pd.DataFrame({name: sums_of_runs(values, firsts) for name, values in columns.items()}, starts[firsts])
 
-    def __init__(self, record: Record, radiation: dict[str, Any]) -> None:
-        offset = solar_offset(record)
-        rows = replace(record, table=pd.DataFrame(radiation, record.table.index, copy=False), finer=())
-        self._rows = with_typical_year_joined(rows, offset)
-        hours = hourly(self._rows)
+
+class Totals:
+    """`ghi`, and `dni` unless the record is daily, in W/m2: filled and summed as an assessment would.
+
+    Args:
+        record: What was estimated.
+        sums: The `hourly_sums` of its pieces.
+    """
+
+    def __init__(self, record: Record, sums: pd.DataFrame) -> None:
+        offset, step = solar_offset(record), record.step if HOUR % record.step else HOUR
+        rows = replace(record, table=sums.groupby(level=0).sum(), step=step, finer=(), row_origins=None)
+        self._sums, self._row_hours = with_typical_year_joined(rows, offset), record.step / HOUR
+        table, least = self._sums.table, COMPLETE * (step / record.step)
+        counts = {name: table[f"{name} rows"] for name in table if f"{name} rows" in table}
+        means = {name: (table[name] / count).where(count >= least) for name, count in counts.items()}
+        hours = replace(self._sums, table=pd.DataFrame(means))
         self._grid = grid = grid_around(hours, offset)
         self._series, self._filling = complete_series({Origin.MODELLED: grid.take(hours.table, hours.step)}, grid)
         self._monthly = monthly_totals(self._series, grid)
@@ -92,9 +96,9 @@ class Totals:
 
     def tables(self, quantity: str, unit: str) -> dict[str, pd.DataFrame]:
         """By month and by year: the `sum` of the values, their `coverage`, and the `total` with the gaps filled."""
-        rows, grid = self._rows, self._grid
+        rows, grid = self._sums, self._grid
         firsts = rows.table.index.searchsorted(grid.starts[~grid.month_of_row.duplicated()][1:] - rows.step / 2)
-        sums = np.array([np.nansum(values) for values in np.split(rows.column(quantity), firsts)]) * (rows.step / HOUR)
+        sums = np.array([values.sum() for values in np.split(rows.column(quantity), firsts)]) * self._row_hours
         coverage = 1 - self._monthly[Origin.FILLED]
         total = self._monthly[quantity].where(coverage >= LEAST_COVERAGE)
         monthly = pd.DataFrame({"sum": sums / 1000, "coverage": coverage, "total": total})

@@ -16,6 +16,7 @@ from irradia.evaluation.dataset import SAME_STATION_KM
 from irradia.extension.catalogue import Catalogue
 from irradia.messages import ASK, Message, Remedy
 from irradia.modelling.candidate import from_catalogue, most_pretrained, ready_models
+from irradia.modelling.estimation import predict_whole
 from irradia.reading.average import on_rows
 from irradia.reading.satellite import with_satellite
 from irradia.record import HOUR, Record
@@ -171,7 +172,7 @@ class MethodChoice:
     def _estimates(self, model: str, record: Record) -> tuple[pd.DataFrame, Summary]:
         predictor, _ = load_predictor(model, self.settings.workspace)
         # The assessment has applied the rule to these values, with the series or the station beside them.
-        return predictor.predict(predictor.accept(record), Extras(trust_data=True))
+        return predict_whole(predictor, predictor.accept(record), Extras(trust_data=True))
 
     def _compared(self, task: Task, record: Record, name: str) -> tuple[Comparison, str, str, list[Message]]:
         """The comparison, the model and the version that it registered (champion or not), and its warnings."""

@@ -87,7 +87,7 @@ def inspect(
         table = record.table.set_axis(task.presentation.stamps.of(record)) if record.is_daily else record.table
         if (record.origins_by_start() != Origin.MEASURED).any():
             table = table.assign(source=record.origins_by_start().array)
-        warn(exports.write(table, record, table_path, format, source="Irradia", year=None, inputs=inputs)[1])
+        warn(exports.write([table], record, table_path, format, source="Irradia", year=None, inputs=inputs)[1])
     if report is True:
         page, unwritable = _page_in(locate(workspace).folder / "reports", inputs)
         warn(unwritable)

@@ -14,13 +14,12 @@ from irradia.extension.catalogue import installed
 from irradia.files import PathLike, check_destination
 from irradia.glance import Glance, Shown
 from irradia.messages import ASK, Message, Remedy
+from irradia.modelling.estimation import FileEstimation
 from irradia.modelling.predictor import Predictor
 from irradia.outputs import exports
-from irradia.quality.rule import with_overruled
 from irradia.reading.overruled import overruled_in_reading
 from irradia.reading.own_index import on_own_index
 from irradia.reading.read import Data, load, paths_of
-from irradia.resource.planes import with_plane
 from irradia.tasks.base import Extras
 from irradia.tracking.location import locate
 
@@ -38,11 +37,11 @@ class Prediction(Shown):
     totals: dict[str, pd.DataFrame] = field(repr=False)  # the "monthly" and the "annual" table
     notes: list[str] = field(repr=False)  # the figures in sentences
     files: list[Path]  # those that were written
-    _overview: Callable[[], "Figure"]
+    _overview: Callable[[], "Figure"] | None
 
     def plots(self) -> dict[str, "Figure"]:
         """The web page's plot of the estimate, as a matplotlib figure under its caption."""
-        return {"The estimate": self._overview()}
+        return {"The estimate": self._overview()} if self._overview else {}
 
     def _glance(self) -> Glance:
         from irradia.outputs.text import as_text
@@ -63,6 +62,7 @@ class Output:
     year: int | None = None
     others_inputs: Sequence[Path] = ()  # never overwritten, like the prediction's own
     site_name: str | None = None
+    keep_table: bool = False
 
 
 def load_predictor(
@@ -123,6 +123,7 @@ def predict(
     output: PathLike | None = None,
     format: str | None = None,
     year: int | None = None,
+    keep_table: bool = True,
     options: Mapping[str, Any] | None = None,
     keep_measured: bool = False,
     sensor_uncertainty: float | None = None,
@@ -141,6 +142,8 @@ def predict(
         output: A file to write the table to.
         format: That of `output`. By default the one that its suffix suggests.
         year: The one year to write as a weather file.
+        keep_table: False writes the rows to `output` as they are made, as the command does, which spares the memory
+            of a long record. The result's `table` then has its stamps and no columns.
         options: Those of a model that needs no fitting, as in {"k": 0.19}.
         keep_measured: Keep good measurements in the model's place, and mark each row's source.
         sensor_uncertainty: Half-width of the sensors' 80% interval, in percent. By default a published figure.
@@ -155,10 +158,14 @@ def predict(
         The table, its totals, and P50 and P90 among the `figures`.
     """
     extras = Extras(keep_measured, sensor_uncertainty, spectral_response, trust_data, output_step, seed)
-    if output is None and (format or year):
-        raise stop("bad-option", "A format or a year is that of a file.", Remedy("Name it with {}.", output=ASK))
+    if output is None and (format or year or not keep_table):
+        raise stop(
+            "bad-option", "An option is given for a file, and there is none.", Remedy("Name it with {}.", output=ASK)
+        )
     path = None if output is None else check_destination(output, _inputs(data, reading, extras))
-    destination = None if path is None else Output(path, exports.format_of(path, format, year), year)
+    destination = (
+        None if path is None else Output(path, exports.format_of(path, format, year), year, keep_table=keep_table)
+    )
     predictor, name = load_predictor(model, workspace, options)
     made, messages = predict_with(predictor, name, data, reading, extras, destination)
     warn(messages)
@@ -176,16 +183,14 @@ def predict_with(
     """`predict` and its warnings, once the model is loaded and the arguments are checked."""
     record, of_reading = load(data, reading, predictor.expected, needs_site=True)
     record = predictor.accept(record, extras)
-    table, summary = predictor.predict_file(record, extras)
-    table, on_the_plane = with_plane(table, summary.rows)
     of_clock = overruled_in_reading(data, reading, predictor.expected)
-    overruled = [*of_clock, *summary.overruled]
-    table = with_overruled(table, overruled)
+    estimation = FileEstimation(predictor, record, extras, of_clock)
+    table = estimation.table() if output is None or output.keep_table else None
     files, of_writing = list[Path](), list[Message]()
     if output:
         files, of_writing = exports.write(
-            summary.for_a_file(table),
-            summary.rows,
+            estimation.pieces() if table is None else [table],
+            estimation.rows,
             output.path,
             output.format,
             source=f"Irradia {name}",
@@ -193,14 +198,16 @@ def predict_with(
             inputs=[*_inputs(data, reading, extras), *output.others_inputs],
             site_name=output.site_name,
         )
+    summary = estimation.summary
+    kept = pd.DataFrame(index=estimation.stamps) if table is None else table.drop(columns=estimation.file_only)
     made = Prediction(
         model=name,
-        table=on_own_index(table, data, record, None if record.output_step else record.table.index),
-        figures=summary.figures | {"overruled": [finding.code for finding in overruled]},
+        table=on_own_index(kept, data, record, None if record.output_step else record.table.index),
+        figures=summary.figures | {"overruled": [finding.code for finding in estimation.overruled]},
         totals=summary.tables,
-        notes=[*summary.sentences, *on_the_plane],
+        notes=summary.sentences,
         files=files,
-        _overview=partial(predictor.task.overview, table, summary.rows),
+        _overview=None if table is None else partial(predictor.task.overview, kept, estimation.rows),
     )
     return made, list(dict.fromkeys([*of_clock, *of_reading, *summary.warnings, *of_writing]))
 

@@ -99,7 +99,7 @@ FORMATS = [
     ),
     Format(
         name="Open-Meteo",
-        recognises=lambda source: b"utc_offset_seconds" in source.content[:300]
+        recognises=lambda source: b"utc_offset_seconds" in source.start[:300]
         and (source.is_json or row_naming(source, "time") is not None),
         table=_open_meteo_table,
         columns={

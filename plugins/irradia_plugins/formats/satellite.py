@@ -73,7 +73,7 @@ def _solaranywhere_table(source: Source) -> RawTable:
 
 
 def _is_solcast(source: Source) -> bool:
-    start = source.content[:2000].decode(errors="replace") if source.is_json else "\n".join(source.head[:2])
+    start = source.start[:2000].decode(errors="replace") if source.is_json else "\n".join(source.head[:2])
     return bool(re.search(r"(?i)\bperiod_?end\b", start) and re.search(r"\bPT\d+[MH]\b", start))
 
 
@@ -87,7 +87,7 @@ def _solcast(raw: RawTable, source: Source) -> None:
 
 def _is_pvgis(source: Source) -> bool:
     if source.is_json:
-        return b'"radiation_db"' in source.content[:2000]
+        return b'"radiation_db"' in source.start[:2000]
     return source.head[0].lstrip('"').startswith("Latitude (decimal degrees)")
 
 
@@ -134,7 +134,7 @@ def _pvgis_epw(raw: RawTable, source: Source) -> None:
 
 def _is_nasa_power(source: Source) -> bool:
     if source.is_json:
-        return bool(re.search(rb'"parameter": ?\{', source.content[:1000])) and b"POWER" in source.content
+        return bool(re.search(rb'"parameter": ?\{', source.start[:1000])) and b"POWER" in source.content
     return bool(re.search(r"-BEGIN HEADER-.*\n.*POWER", "\n".join(source.head[:5])))
 
 

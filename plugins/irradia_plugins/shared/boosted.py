@@ -7,7 +7,6 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from joblib import cpu_count
 
 from irradia import IrradiaError, Message
 
@@ -31,7 +30,9 @@ def _xgboost() -> ModuleType:
 
 
 def _threads(X: Any) -> int:
-    return min(cpu_count(), len(X) // _ROWS_PER_THREAD + 1)
+    from joblib import cpu_count  # slow to load and to call, like XGBoost itself
+
+    return 1 if len(X) < _ROWS_PER_THREAD else min(cpu_count(), len(X) // _ROWS_PER_THREAD + 1)
 
 
 def train_booster(X: Any, y: Any, *, rounds: int, weight: Any = None, **parameters: Any) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import run_starts
 from irradia.errors import IrradiaError, stop
 from irradia.messages import ASK, Message, Remedy
 from irradia.reading.clocks import sun_check, zones
@@ -80,15 +81,15 @@ def _on_one_clock(stamped: Stamped, options: ReadOptions) -> Intervals:
     clock = _clock(stamped, check)
     if clock.tz is None:
         assert stamped.offsets is not None
-        utc, offset = stamped.wall - stamped.offsets, float(stamped.offsets.min() / 3600)
+        starts, offset = stamped.wall - stamped.offsets, float(stamped.offsets.min() / 3600)
     else:
-        utc, offset = _to_utc(stamped, clock)  # type: ignore[assignment]
+        starts, offset = _to_utc(stamped, clock)  # type: ignore[assignment]
     length = stamped.step.total_seconds()
-    starts = utc - LABELS[clock.label] * length
+    starts -= LABELS[clock.label] * length
     if clock.label == "middle" and length > 60 and (starts[:100] % length == length - 30).all():
-        starts = starts + 30  # the middle of 15 minutes is written as 07, without its half minute
+        starts += 30  # the middle of 15 minutes is written as 07, without its half minute
     if stamped.light is not None and not options.trust_clock:
-        checked = sun_check.check_clock(stamped.light, clock, starts + length / 2)
+        checked = sun_check.check_clock(stamped.light, clock, starts)
         check = ClockCheck(checked.notes, check.warnings + checked.warnings, checked.faults)
     zone = _in_words(clock.tz or format_offset(offset or 0))
     position = "an instant" if clock.label == "instant" else f"the {clock.label} of its interval"
@@ -143,26 +144,26 @@ def _in_words(tz: str) -> str:
 
 def find_step(seconds: np.ndarray, name: str) -> pd.Timedelta | None:
     """The shortest common distance between stamps; None for a single stamp."""
-    ordered, gaps = _gaps(seconds)
+    since, gaps, counts = _gaps(seconds)
     if not len(gaps):
         return None
-    shares = pd.Series(gaps).value_counts(normalize=True)
-    step = shares.index[shares >= min(_COMMON_SHARE, shares.iloc[0])].min()
-    if 3600 < step < 86400 and len(shares) > 1 and not (shares.index % 3600).any():  # scattered hours
-        step = np.gcd.reduce(shares.index.astype(np.int64))
-    _stop_at_a_change_of_step(ordered, gaps, step, name)
-    if step >= 28 * 86400 and len(gaps) > 3:
+    distinct, which = np.unique(gaps, return_inverse=True)
+    shares = np.bincount(which, counts) / counts.sum()
+    step = distinct[shares >= min(_COMMON_SHARE, shares.max())].min()
+    if 3600 < step < 86400 and len(distinct) > 1 and not (distinct % 3600).any():  # scattered hours
+        step = np.gcd.reduce(distinct.astype(np.int64))
+    _stop_at_a_change_of_step(*_long_runs(since, gaps, counts), step, name)
+    if step >= 28 * 86400 and counts.sum() > 3:
         cause = f"{name}: the rows are a month or more apart. Irradia needs days or shorter steps."
         raise stop("monthly-rows", cause, file=name)
     return min(pd.Timedelta(seconds=float(step)), DAY)
 
 
 def _stop_at_a_change_of_step(stamps: np.ndarray, gaps: np.ndarray, step: float, name: str) -> None:
-    runs = _long_runs(gaps)
-    if len(others := runs[gaps[runs] != step]):
+    if len(others := np.flatnonzero(gaps != step)):
         usual, other = (format_step(pd.Timedelta(seconds=gap)) for gap in (step, gaps[others[0]]))
         since = zones.as_text(stamps[others[0]])
-        common = pd.Timedelta(seconds=np.lcm.reduce(np.append(gaps[runs], step).astype(np.int64)))
+        common = pd.Timedelta(seconds=np.lcm.reduce(np.append(gaps, step).astype(np.int64)))
         raise stop(
             "step-changes",
             f"{name}: the step is {usual} in places but {other} from {since}.",
@@ -176,23 +177,24 @@ def _stop_at_a_change_of_step(stamps: np.ndarray, gaps: np.ndarray, step: float,
 
 def changes_of_step(seconds: np.ndarray) -> np.ndarray:
     """The stamps at which a long run of one step gives way to one of another."""
-    ordered, gaps = _gaps(seconds)
-    runs = _long_runs(gaps)
-    return ordered[runs[1:][np.diff(gaps[runs]) != 0]]
+    since, gaps = _long_runs(*_gaps(seconds))
+    return since[1:][np.diff(gaps) != 0]
 
 
-def _long_runs(gaps: np.ndarray) -> np.ndarray:
-    """The first place of each long run of equal gaps, if they are shorter than a day."""
-    firsts = np.flatnonzero(np.diff(gaps, prepend=np.nan) != 0)
-    lengths = np.diff(firsts, append=len(gaps))
-    return firsts[(lengths >= _ROWS_OF_ANOTHER_STEP) & (gaps[firsts] < DAY_SECONDS)]
+def _long_runs(since: np.ndarray, gaps: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first stamp and the gap of each long run, if that is shorter than a day."""
+    long = (counts >= _ROWS_OF_ANOTHER_STEP) & (gaps < DAY_SECONDS)
+    return since[long], gaps[long]
 
 
-def _gaps(seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct stamps in order, and the distances between them without their drift."""
+def _gaps(seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Runs of equal distances between the distinct stamps, without their drift: the first stamp, distance and count."""
     ordered = seconds if (seconds[1:] > seconds[:-1]).all() else np.unique(seconds)
     gaps = np.diff(ordered)
-    typical = np.median(gaps) if len(gaps) else 0
+    firsts, count = run_starts(gaps), len(gaps)
+    exact = gaps[firsts]
+    typical = np.median(gaps, overwrite_input=True) if count else 0
     for usual in _USUAL_STEPS[(typical / 66 < _USUAL_STEPS) & (typical * 66 > _USUAL_STEPS)]:
-        gaps[np.abs(gaps - usual) <= _DRIFT * usual] = usual
-    return ordered, gaps
+        exact[np.abs(exact - usual) <= _DRIFT * usual] = usual
+    runs = run_starts(exact)
+    return ordered[firsts[runs]], exact[runs], np.diff(firsts[runs], append=count)

@@ -47,8 +47,11 @@ class Daylight:
         """Seconds from a stamp to the middle of its interval."""
         return (0.5 - LABELS[label]) * self.step.total_seconds()
 
-    def evidence(self, middles: np.ndarray) -> daylight.ClockEvidence:
-        return daylight.clock_evidence(middles, self.values, self.step, self.site, beam=self.facing_the_sun)
+    def evidence(self, stamps: np.ndarray, label: str = "middle") -> daylight.ClockEvidence:
+        """For Unix times that mark this place in each interval."""
+        lit, thinning = daylight.telling_rows(self.values, self.step)
+        middles, values = stamps[lit] + self.to_middle(label), self.values[lit]
+        return daylight.clock_evidence(middles, values, thinning, self.step, self.site, beam=self.facing_the_sun)
 
     def at(self, **coordinates: float) -> "Daylight":
         return replace(self, site=replace(self.site, **coordinates))

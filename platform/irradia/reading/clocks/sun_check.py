@@ -69,16 +69,16 @@ def infer_clock(light: Daylight, tz: str | None, label: str | None) -> Clock:
     return best.clock
 
 
-def check_clock(light: Daylight, clock: Clock, middles: np.ndarray) -> ClockCheck:
-    """Stop if the sun contradicts the intervals whose `middles` were read with `clock`."""
-    light, evidence = _as_the_sensor_faces(light, middles)
+def check_clock(light: Daylight, clock: Clock, starts: np.ndarray) -> ClockCheck:
+    """Stop if the sun contradicts the intervals whose `starts` were read with `clock`."""
+    light, evidence = _as_the_sensor_faces(light, starts)
     parts = [evidence.on(days) for days in evidence.stretches()]
     main = max(parts, key=lambda part: len(part.days))
     faulty = [part for part in parts if not part.allows(0)]
     if evidence.unexplained > _DAYS_TOO_LONG:
-        _stop_at_a_wrong_hemisphere(replace(light, facing_the_sun=True), middles)
+        _stop_at_a_wrong_hemisphere(replace(light, facing_the_sun=True), starts)
     if faulty:
-        _stop_at_a_wrong_clock(light, clock, middles, parts, main)
+        _stop_at_a_wrong_clock(light, clock, starts, parts, main)
     check = ClockCheck()
     for part in faulty:
         first, last = map(str, dates_of(part.days[[0, -1]]))
@@ -98,13 +98,13 @@ def check_clock(light: Daylight, clock: Clock, middles: np.ndarray) -> ClockChec
     return check
 
 
-def _as_the_sensor_faces(light: Daylight, middles: np.ndarray) -> tuple[Daylight, daylight.ClockEvidence]:
+def _as_the_sensor_faces(light: Daylight, starts: np.ndarray) -> tuple[Daylight, daylight.ClockEvidence]:
     """A sensor that is tilted, or reads high, passes a level one's ceiling under any clock. It gets the beam's."""
-    evidence = light.evidence(middles)
+    evidence = light.evidence(starts, "start")
     if light.facing_the_sun or (evidence.allows(0) and len(evidence.stretches()) == 1):
         return light, evidence
     lenient = replace(light, facing_the_sun=True)
-    wider = lenient.evidence(middles)
+    wider = lenient.evidence(starts, "start")
     # A plane that faces east or west moves the bright hours, but puts no light into the night.
     only_the_peak_moved = abs(wider.best) < _EDGES_MOVE_LESS * abs(evidence.best) and abs(evidence.best) > 15 * 60
     if evidence.unexplained > _TOO_BRIGHT_FOR_LEVEL or only_the_peak_moved:
@@ -112,9 +112,9 @@ def _as_the_sensor_faces(light: Daylight, middles: np.ndarray) -> tuple[Daylight
     return light, evidence
 
 
-def _stop_at_a_wrong_hemisphere(light: Daylight, middles: np.ndarray) -> None:
-    site, unexplained = light.site, light.evidence(middles).unexplained
-    mirrored = light.at(latitude=-site.latitude).evidence(middles).unexplained
+def _stop_at_a_wrong_hemisphere(light: Daylight, starts: np.ndarray) -> None:
+    site, unexplained = light.site, light.evidence(starts, "start").unexplained
+    mirrored = light.at(latitude=-site.latitude).evidence(starts, "start").unexplained
     if unexplained > _DAYS_TOO_LONG / 2 and mirrored < unexplained / 10:
         cause = f"{light.name}: the days are too long for this latitude."
         remedy = Remedy("South is negative: try {}.", lat=-site.latitude, lon=site.longitude)
@@ -124,7 +124,7 @@ def _stop_at_a_wrong_hemisphere(light: Daylight, middles: np.ndarray) -> None:
 def _stop_at_a_wrong_clock(
     light: Daylight,
     clock: Clock,
-    middles: np.ndarray,
+    starts: np.ndarray,
     parts: list[daylight.ClockEvidence],
     main: daylight.ClockEvidence,
 ) -> None:
@@ -154,7 +154,7 @@ def _stop_at_a_wrong_clock(
         facts = {"file": light.name, "first": first, "last": last, "minutes": round(size / 60)}
         raise SunDisagrees(Message("clock-jumps", cause, *remedies, OVERRULE, **facts))
     flipped = light.at(longitude=-light.site.longitude)
-    if abs(light.site.longitude) > 3 and flipped.evidence(middles).allows(0):
+    if abs(light.site.longitude) > 3 and flipped.evidence(starts, "start").allows(0):
         remedy = Remedy("West is negative: try {}.", lat=flipped.site.latitude, lon=flipped.site.longitude)
         remedies.insert(0 if _sign_is_likelier(light, flipped, clock, fits[0].clock) else len(remedies), remedy)
     facts = {"file": light.name, "minutes_late": round(-main.best / 60)}

@@ -68,8 +68,9 @@ def _check_under_a_low_sun(seconds: np.ndarray, ghi: np.ndarray, step: pd.Timede
     if np.ptp(seconds) > 180 * DAY_SECONDS:
         return
     peaks = daylight.noon_levels(seconds, ghi, step, site.latitude)
-    bright = peaks["level"].quantile(_BRIGHT_QUANTILE)
-    if not (peaks["noon"].max() < _LOW_NOON and bright > _HIGHEST["hour" if step >= HOUR / 2 else "minute"]):
+    if not len(peaks.noon) or peaks.noon.max() >= _LOW_NOON:
+        return
+    if (bright := np.quantile(peaks.level, _BRIGHT_QUANTILE)) <= _HIGHEST["hour" if step >= HOUR / 2 else "minute"]:
         return
     cause = f"{name}: GHI reaches {bright:.0%} of the radiation above the atmosphere, which no level sensor can."
     remedies = [
@@ -82,7 +83,7 @@ def _check_under_a_low_sun(seconds: np.ndarray, ghi: np.ndarray, step: pd.Timede
 def _clearness(seconds: np.ndarray, column: np.ndarray, step: pd.Timedelta, latitude: float) -> np.ndarray:
     """A clearness index for each day that says something, for which no clock is needed."""
     if step < DAY:
-        return daylight.noon_levels(seconds, column, step, latitude)["level"].to_numpy()
+        return daylight.noon_levels(seconds, column, step, latitude).level
     above = day_geometry(latitude, day_of_year(seconds // DAY_SECONDS))[0]
     telling = (above > 5) & (column > 0)
     return column[telling] / above[telling]
@@ -97,8 +98,8 @@ def _misfit(seconds: np.ndarray, column: np.ndarray, step: pd.Timedelta, latitud
     lowest = next(lowest for days, lowest in _LOWEST_BY_DAYS if len(clearness) >= days)
     highest = _HIGHEST["day" if step >= DAY else "hour" if step >= HOUR / 2 else "minute"]
     if step < DAY and bright > highest:
-        on_a_plane = daylight.noon_levels(seconds, column, step, latitude)["tilted"]
-        if on_a_plane.quantile(_BRIGHT_QUANTILE) <= highest / _HIGHEST["hour"]:
+        on_a_plane = daylight.noon_levels(seconds, column, step, latitude).tilted
+        if np.quantile(on_a_plane, _BRIGHT_QUANTILE) <= highest / _HIGHEST["hour"]:
             return None
     return None if lowest <= bright <= highest else bright
 

@@ -1,6 +1,5 @@
 """Finding the table in a file of text: its header, its units and its rows."""
 
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from irradia.reading import limits
 from irradia.reading.quantities import names, units
 from irradia.reading.source import Source
 from irradia.reading.tables.header import title_of, units_in
+from irradia.threads import prefetched
 
 _VALUE = re.compile(r"""^[-+='"(]*[.,]?\d|^[A-Za-z]{3,9}\.?,? \d{1,2}\b""")
 _ROWS_UNDER_HEADER = 6
@@ -52,16 +52,13 @@ def read_layout(source: Source, header: int | None) -> Layout:
     for row in reversed(rows[header + 1 : first]):
         if _holds_units(row):
             stated |= {name: cell for name, cell in zip(labels, row, strict=False) if _is_unit(cell)}
-    start = 0
-    for _ in range(first):
-        start = source.content.index(b"\n", start) + 1
-    is_cut = _last_line_is_cut(source, start)
-    end = source.content.rfind(b"\n") if is_cut else len(source.content)
+    text, is_cut = source._text, _last_line_is_cut(source, first)
     cut = Message("cut-line", f"{source.name}: the last line is cut short, and was left out.", file=source.name)
-    lines = range(first + 1, first + 2 + source.content.count(b"\n", start, end))
-    limits.check_cells(source.name, len(lines) * _width(source, labels), len(source.content))
-    blocks = max(min(len(source.content) // BLOCK_BYTES, len(lines) // BLOCK_ROWS), 1)
-    return Layout(_blocks(source, labels, start, lines, blocks), len(lines), title, stated, [cut] * is_cut, blocks > 1)
+    lines = range(first + 1, text.line_ends + 2 - is_cut)
+    limits.check_cells(source.name, len(lines) * _width(source, labels), text.size)
+    blocks = max(min(text.size // BLOCK_BYTES, len(lines) // BLOCK_ROWS), 1)
+    cells = _blocks(source, labels, lines, blocks)
+    return Layout(prefetched(cells) if blocks > 1 else cells, len(lines), title, stated, [cut] * is_cut, blocks > 1)
 
 
 def unique(labels: list[str]) -> list[str]:
@@ -161,23 +158,21 @@ def _space_separated(labels: list[str], row: list[str]) -> list[str]:
     return ["date", "time", *labels[1:]] if split_stamp else labels
 
 
-def _last_line_is_cut(source: Source, start: int) -> bool:
-    content, mark = source.content, source.separator.strip().encode() or None
-    last = content.rfind(b"\n") + 1
-    if not (start < last < len(content) and content[last:].strip()[:1] in b'0123456789"'):
-        return False
-    before = content[content.rfind(b"\n", 0, last - 1) + 1 : last]
-    return len(content[last:].split(mark)) < len(before.split(mark))
+def _last_line_is_cut(source: Source, first: int) -> bool:
+    (before, _, last), mark = source._text.ending.partition(b"\n"), source.separator.strip().encode() or None
+    looks_like_data = source._text.line_ends > first and bool(last) and last.strip()[:1] in b'0123456789"'
+    return looks_like_data and len(last.split(mark)) < len(before.split(mark))
 
 
 def _width(source: Source, labels: list[str]) -> int:
     return max(len(labels), *map(len, source.rows)) + _ROOM_FOR_REMARKS
 
 
-def _blocks(source: Source, labels: list[str], start: int, lines: range, count: int) -> Iterator[pd.DataFrame]:
-    """The cells as text, from the byte `start` on, in `count` blocks of about equal length."""
-    stream = io.BytesIO(source.content)
-    stream.seek(start)
+def _blocks(source: Source, labels: list[str], lines: range, count: int) -> Iterator[pd.DataFrame]:
+    """The cells as text, of these lines, in `count` blocks of about equal length."""
+    stream = source._text.stream()
+    for _ in range(lines.start - 1):
+        stream.readline()
     try:
         for cells in pd.read_csv(
             stream,

@@ -2,10 +2,10 @@
 
 import re
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from irradia.errors import counted, stop
 from irradia.extension.contract import RawTable
@@ -40,9 +40,10 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
     """
     layout = _layout(source, header)
     parts: dict[str, list[pd.Series]] = defaultdict(list)
+    numeric: dict[str, np.ndarray] = {}  # a large file's numbers go straight into place, so that none is held twice
     walls, lines = np.empty(layout.most_rows, dtype="datetime64[s]"), np.empty(layout.most_rows, dtype=np.int32)
     rows, undated = slice(0), []
-    for cells in (block for block in layout.blocks if any(block[name].count() for name in block)):
+    for cells in (block for block in layout.blocks if any(column.notna().any() for _, column in block.items())):
         stamps = read_stamps(cells, source)
         undated += _undated_lines(cells, stamps, source)
         dated = np.isfinite(stamps.wall)
@@ -51,10 +52,17 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
         if stamps.offsets is not None:
             cells[OFFSET_COLUMN] = stamps.offsets.astype(np.float32)
         for name, column in (cells if dated.all() else cells[dated]).drop(columns=stamps.columns).items():
-            parts[name].append(numbers.if_plain(column) if layout.is_large else column)
+            column = numbers.if_plain(column) if layout.is_large else column
+            if layout.is_large and pd.api.types.is_float_dtype(column):
+                if name not in numeric:
+                    numeric[name] = np.full(layout.most_rows, np.nan, column.to_numpy().dtype)
+                numeric[name][rows] = column
+                column = pd.Series(numeric[name][rows], copy=False)
+            parts[name].append(column)
     if not rows.stop:
         raise stop("no-rows", f"{source.name} has no rows. Check that it was exported whole.", file=source.name)
-    table = _joined(parts, pd.DatetimeIndex(walls[: rows.stop], copy=False))
+    columns = {name: _joined(parts.pop(name), numeric.pop(name, None), rows.stop) for name in list(parts)}
+    table = pd.DataFrame(columns, pd.DatetimeIndex(walls[: rows.stop], copy=False), copy=False)
     lone_midnight = len(table) == 1 and any(":" in str(cell) for cell in cells[stamps.columns].iloc[0])
     raw = RawTable(
         table=table,
@@ -91,15 +99,11 @@ def _layout(source: Source, header: int | None) -> Layout:
     return Layout(iter([cells.set_axis(range(1, len(cells) + 1))]), len(cells), title)
 
 
-def _joined(parts: dict[str, list[pd.Series]], index: pd.DatetimeIndex) -> pd.DataFrame:
-    """The blocks as one table. Each column is taken out of `parts` in turn, so that little is held twice."""
-    columns = {}
-    for name in list(parts):
-        if len(parts[name]) > 1 and not all(map(pd.api.types.is_numeric_dtype, parts[name])):
-            parts[name] = [part.astype("str") for part in parts[name]]
-        columns[name] = pd.concat(parts.pop(name), ignore_index=True)
-        pa.default_memory_pool().release_unused()
-    return pd.DataFrame(columns, pd.RangeIndex(len(index)), copy=False).set_axis(index)
+def _joined(parts: list[pd.Series], in_place: np.ndarray | None, rows: int) -> Any:
+    """The blocks of one column: as numbers if all are, and else as text."""
+    if in_place is not None and all(map(pd.api.types.is_float_dtype, parts)):
+        return in_place[:rows]
+    return (parts[0] if len(parts) == 1 else pd.concat([part.astype("str") for part in parts])).array
 
 
 def _label(stamps: Timestamps, title: str) -> str | None:

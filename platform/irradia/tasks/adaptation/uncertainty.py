@@ -28,7 +28,7 @@ from irradia.sun.seasons import day_of_year, months_lacking, season_coverage
 from irradia.tasks.adaptation.physics import dni_following
 from irradia.tasks.base import Extras, HeldOut
 from irradia.tasks.parts import Uncertainty
-from irradia.tasks.summary import Summary, Totals
+from irradia.tasks.summary import Summary, Totals, hourly_sums
 
 # What a whole year of missing seasons adds (experiments/long_series.py). A dry season says little of a wet one, and its
 # own small errors do not show that.
@@ -76,7 +76,6 @@ class AdaptationCalibration(Calibration):
 
 class AdaptationUncertainty(Uncertainty[AdaptationCalibration]):
     calibration_type = AdaptationCalibration
-    only_sums_up = True
     elsewhere_percent = unadapted_term(None, "dni").percent
 
     def calibrate(self, held_out: HeldOut, measured: pd.DataFrame, flexibility: str) -> AdaptationCalibration:
@@ -108,15 +107,18 @@ class AdaptationUncertainty(Uncertainty[AdaptationCalibration]):
         higher, lower = (dni_following(outputs["ghi"].to_numpy() * (1 + n * NUDGE), frame) for n in (1, -1))
         return {"dni": float(outputs["dni"].sum()), "moved": float(np.nansum(higher - lower)) / (2 * NUDGE)}
 
+    def sums(self, rows: Record, outputs: pd.DataFrame) -> pd.DataFrame:
+        return hourly_sums(rows, {name: outputs[name] for name in ("ghi", "dni")})
+
     def summarise(
         self,
         record: Record,
-        outputs: pd.DataFrame,
+        sums: pd.DataFrame,
         counts: Mapping[str, float],
         calibration: AdaptationCalibration,
         extras: Extras,
     ) -> Summary:
-        totals = Totals(record, {name: outputs[name] for name in ("ghi", "dni")})
+        totals = Totals(record, sums)
         provider = record.provider
         sensitivity = counts["moved"] / counts["dni"] if counts.get("dni") else None
         summary = totals.summary(

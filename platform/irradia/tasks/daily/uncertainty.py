@@ -21,7 +21,7 @@ from irradia.tasks.base import Extras, HeldOut
 from irradia.tasks.daily.climate import climate_distance, monthly_climate
 from irradia.tasks.daily.intervals import UNKNOWN, InputErrors, case_of_day, day_interval, input_errors
 from irradia.tasks.parts import Uncertainty
-from irradia.tasks.summary import PER_KWH, Summary, Totals
+from irradia.tasks.summary import PER_KWH, Summary, Totals, hourly_sums
 
 ELSEWHERE_PERCENT = 16.5  # of a total, for a model that was fitted at another station
 OTHER_YEAR_PERCENT = 2.2  # for one that was fitted on another year
@@ -49,7 +49,6 @@ class DailyCalibration(Calibration):
 
 class DailyUncertainty(Uncertainty[DailyCalibration]):
     calibration_type = DailyCalibration
-    only_sums_up = True
     elsewhere_percent = ELSEWHERE_PERCENT
     needs_all_inputs = True  # without sunshine, a day's error more than doubles
 
@@ -94,15 +93,18 @@ class DailyUncertainty(Uncertainty[DailyCalibration]):
         update = {"model_uncertainty_percent": float(total), "day_uncertainty_percent": float(day)}
         return calibration.model_copy(update=update)
 
+    def sums(self, rows: Record, outputs: pd.DataFrame) -> pd.DataFrame:
+        return hourly_sums(rows, {"ghi": outputs["ghi_daily"] / MJ_A_DAY})
+
     def summarise(
         self,
         record: Record,
-        outputs: pd.DataFrame,
+        sums: pd.DataFrame,
         counts: Mapping[str, float],
         calibration: DailyCalibration,
         extras: Extras,
     ) -> Summary:
-        totals = Totals(record, {"ghi": outputs["ghi_daily"] / MJ_A_DAY})
+        totals = Totals(record, sums)
         summary = totals.summary("ghi", _UNIT, calibration.model_uncertainty_percent, extras.sensor_uncertainty)
         year = summary.figures["p50"]
         day = None if calibration.widened_by else calibration.day_uncertainty_percent  # it was measured at home

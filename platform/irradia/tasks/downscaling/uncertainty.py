@@ -1,6 +1,6 @@
 """What a synthetic series adds to its means, and whether it could keep them. Its totals are those that were given."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from irradia.tasks.summary import Summary
 
 _KEPT = 1.0  # W/m2; a mean that moves less is kept
 _NOTABLE_LOSS = 0.005  # of the total; a sound record's offsets at night and sunrise are less
+_INSPECT = Remedy("Check the clock and the sensors with {}.", command=("inspect", "FILE"))
 
 
 class DownscalingCalibration(Calibration):
@@ -47,7 +48,7 @@ class DownscalingUncertainty(Uncertainty[DownscalingCalibration]):
     def summarise(
         self,
         record: Record,
-        outputs: pd.DataFrame,
+        sums: pd.DataFrame,
         counts: Mapping[str, float],
         calibration: DownscalingCalibration,
         extras: Extras,
@@ -62,21 +63,24 @@ class DownscalingUncertainty(Uncertainty[DownscalingCalibration]):
                 f"On a plane {usual_plane(record.place)}, {clipped:.1f}% of their energy lies above "
                 f"{CLIPPING_LEVEL} W/m2, where inverters commonly clip."
             )
-        inspect = Remedy("Check the clock and the sensors with {}.", command=("inspect", "FILE"))
-        if rows := int(counts["impossible"]):
-            cause = f"In {counted(rows, 'given row')}, GHI is more than any sky gives. Nothing is made of them."
-            summary.of_data.append(Message("impossible-means", cause, inspect, rows=rows))
-        for name in COMPONENTS:
-            if not (rows := int(counts[f"{name} rows"])):
-                continue
+        summary.sentences += [message.cause for message, share in _cut_means(counts) if share <= _NOTABLE_LOSS]
+        return summary
+
+    def of_data(self, counts: Mapping[str, float]) -> list[Message]:
+        rows = int(counts["impossible"])
+        cause = f"In {counted(rows, 'given row')}, GHI is more than any sky gives. Nothing is made of them."
+        impossible = [Message("impossible-means", cause, _INSPECT, rows=rows)] if rows else []
+        return impossible + [message for message, share in _cut_means(counts) if share > _NOTABLE_LOSS]
+
+
+def _cut_means(counts: Mapping[str, float]) -> Iterator[tuple[Message, float]]:
+    """For each component whose means could not all be kept: that, and the share of its total that is lost."""
+    for name in COMPONENTS:
+        if rows := int(counts[f"{name} rows"]):
             share = counts[f"{name} moved"] / counts[name]
             cause = (
                 f"In {counted(rows, 'given row')}, the mean {name.upper()} is more than the sun"
                 f"{' and GHI allow' if name == 'dni' else ' allows'}. It is cut to what is possible, "
                 f"which takes {share:.2%} off its total."
             )
-            if share > _NOTABLE_LOSS:
-                summary.of_data.append(Message("means-not-kept", cause, inspect, column=name, rows=rows))
-            else:
-                summary.sentences.append(cause)
-        return summary
+            yield Message("means-not-kept", cause, _INSPECT, column=name, rows=rows), share

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import blockwise, run_starts
 from irradia.errors import stop
 from irradia.features.store import Features
 from irradia.messages import ASK, Remedy
 from irradia.origin import Origin
-from irradia.record import HOUR, MINUTE, Record, format_step
+from irradia.record import HOUR, MINUTE, Record, epoch_seconds, format_step
+from irradia.sun.position import track_sun
 from irradia.tasks.base import Measurements, Rows
 from irradia.tasks.parts import Physics
 from irradia_schemas import tables
@@ -22,6 +24,9 @@ _CLOSURE_ZENITH = 75  # degrees
 _CLOSURE_DNI = 400  # W/m2
 # GHI over this floor bounds the DNI of a sun on the horizon, where cos z itself bounds nothing.
 _HORIZON_COS = 0.04
+# The zenith in the middle of an hour, in degrees, at which no part of it has sun on any day within ten. Features that
+# compare a time of day with that of the days around it look so far.
+_DEEP_NIGHT = 107
 
 
 class SeparationPhysics(Physics):
@@ -75,6 +80,15 @@ class SeparationPhysics(Physics):
 
     def needs_model(self, frame: pd.DataFrame) -> np.ndarray:
         return is_lit(frame)
+
+    def repeating_rows(self, record: Record) -> np.ndarray:
+        """Those without light deep in a night, but for the first and the last, which stand for their two days."""
+        stamps, step = record.table.index.values, record.step.to_timedelta64()
+        firsts = run_starts(stamps, lambda times: times.astype("datetime64[h]"))
+        sun = track_sun(epoch_seconds(record.table.index[firsts].floor("h")), HOUR, record.place)
+        dark = (sun.zenith > _DEEP_NIGHT).repeat(np.diff(firsts, append=len(stamps))) & (record.column("ghi") <= 0)
+        joined = dark[1:] & dark[:-1] & blockwise(lambda before, after: after - before == step, stamps[:-1], stamps[1:])
+        return np.append(False, joined) & np.append(joined, False)
 
     def quantity(self, outputs: pd.DataFrame, frame: pd.DataFrame, name: str) -> pd.Series:
         if name == "kn":

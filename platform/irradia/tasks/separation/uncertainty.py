@@ -19,7 +19,7 @@ from irradia.tasks.separation import campaign
 from irradia.tasks.separation.campaign import Campaign
 from irradia.tasks.separation.intervals import Bands, fit_bands, row_interval
 from irradia.tasks.separation.physics import is_lit
-from irradia.tasks.summary import Summary, Totals
+from irradia.tasks.summary import Summary, Totals, hourly_sums
 
 # These three were fitted together on the trials of experiments/seasons.py, so that about 80% of the totals fall inside
 # after campaigns of each length. Percentages are half-widths of 80% intervals on the total.
@@ -39,7 +39,6 @@ class SeparationCalibration(Calibration):
 
 class SeparationUncertainty(Uncertainty[SeparationCalibration]):
     calibration_type = SeparationCalibration
-    only_sums_up = True
     elsewhere_percent = transfer.ELSEWHERE_PERCENT
     sensor_column = "ghi"
 
@@ -97,15 +96,18 @@ class SeparationUncertainty(Uncertainty[SeparationCalibration]):
             counts["dni_outside"] = float(dni[outside].sum())
         return counts
 
+    def sums(self, rows: Record, outputs: pd.DataFrame) -> pd.DataFrame:
+        return hourly_sums(rows, {"ghi": rows.column("ghi"), "dni": outputs["dni"]})
+
     def summarise(
         self,
         record: Record,
-        outputs: pd.DataFrame,
+        sums: pd.DataFrame,
         counts: Mapping[str, float],
         calibration: SeparationCalibration,
         extras: Extras,
     ) -> Summary:
-        totals = Totals(record, {"ghi": record.column("ghi"), "dni": outputs["dni"]})
+        totals = Totals(record, sums)
         percent, sensor = calibration.model_uncertainty_percent, extras.sensor_uncertainty
         summary = totals.summary("dni", "kWh/m2", percent, sensor, calibration.sensitivity)
         if any(term.name == transfer.ANOTHER_SITE for term in calibration.widened_by or ()):

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from irradia.messages import Remedy
 from irradia.record import Record
 from irradia.tasks.base import HeldOut
 from irradia.tasks.parts import Presentation
+from irradia.tasks.spectrum import quantities
 from irradia.tasks.spectrum.physics import LOWEST_SUN
 from irradia.tasks.spectrum.simulation import simulated_spectra
 from irradia.tasks.stamps import Instants
@@ -49,6 +52,10 @@ class SpectrumPresentation(Presentation):
     def target_name(self, target: str, measured: Collection[str]) -> str | None:
         band = [wavelength for name in measured if (wavelength := wavelength_of(name))]
         return f"the spectrum from {min(band):,.0f} to {max(band):,.0f} nm"
+
+    def legend(self, outputs: pd.DataFrame) -> dict[str, str]:
+        wavelengths = quantities.spectra_in(outputs.iloc[:0])[0]
+        return {"spectrum": f"W/m2/nm from {wavelengths[0]:g} to {wavelengths[-1]:g} nm"}
 
     def figures(self, winner: str, held_out: Mapping[str, HeldOut]) -> dict[str, Figure]:
         from irradia.tasks.spectrum import plots

@@ -49,19 +49,41 @@ class SpectrumUncertainty(Uncertainty[SpectrumCalibration]):
         errors = np.abs(true - estimated) / np.maximum(estimated, np.finfo(float).eps)
         return SpectrumCalibration(level_uncertainty_percent=float(100 * np.quantile(errors, 0.8)))
 
+    def row_counts(
+        self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: SpectrumCalibration
+    ) -> dict[str, float]:
+        wavelengths, spectra = quantities.spectra_in(outputs)
+        lit, is_partial = (spectra > 0).any(axis=1).sum(), wavelengths[0] > _PV_BAND[0] or wavelengths[-1] < _PV_BAND[1]
+        return {"rows": len(outputs), "lit": lit, "partial": lit * is_partial, "low sun": outputs["high_airmass"].sum()}
+
+    def of_data(self, counts: Mapping[str, float]) -> list[Message]:
+        messages = []
+        if not counts["lit"]:
+            cause = "No row has both the sun up and some GHI, so there is no spectrum."
+            messages.append(Message("no-daylight", f"{cause} Check the time, its zone and the place."))
+        if counts["partial"]:
+            cause = "These wavelengths are only part of what a PV module uses, so the mismatch factor is partial too."
+            messages.append(Message("partial-spectrum", cause))
+        if low_sun := int(counts["low sun"]):
+            rows = "The sun is" if counts["rows"] == 1 else f"In {low_sun:,} rows, marked high_airmass, the sun is"
+            cause = f"{rows} at an air mass above {HIGHEST_AIRMASS}, where modelled spectra are unreliable."
+            messages.append(Message("high-airmass", cause, rows=low_sun))
+        return messages
+
+    def sums(self, rows: Record, outputs: pd.DataFrame) -> pd.DataFrame:
+        return outputs.sum(numeric_only=True).to_frame().T
+
     def summarise(
         self,
         record: Record,
-        outputs: pd.DataFrame,
+        sums: pd.DataFrame,
         counts: Mapping[str, float],
         calibration: SpectrumCalibration,
         extras: Extras,
     ) -> Summary:
-        wavelengths, spectra = quantities.spectra_in(outputs)
-        total, low_sun = np.nansum(spectra, axis=0), int(outputs["high_airmass"].sum())
-        level = calibration.level_uncertainty_percent
-        summary = Summary({"high_airmass_rows": low_sun, "level_uncertainty_percent": level})
-        summary.legend = {"spectrum": f"W/m2/nm from {wavelengths[0]:g} to {wavelengths[-1]:g} nm"}
+        wavelengths, spectra = quantities.spectra_in(sums)
+        total, level = spectra.sum(axis=0), calibration.level_uncertainty_percent
+        summary = Summary({"high_airmass_rows": int(counts["low sun"]), "level_uncertainty_percent": level})
         if total.any():
             _describe(summary, wavelengths, total, extras)
             if known := calibration.known_errors:
@@ -71,13 +93,6 @@ class SpectrumUncertainty(Uncertainty[SpectrumCalibration]):
                 summary.sentences.append(
                     f"On held-out days, four in five spectra had their level within ±{level:.0f}%."
                 )
-        else:
-            cause = "No row has both the sun up and some GHI, so there is no spectrum."
-            summary.of_model.append(Message("no-daylight", f"{cause} Check the time, its zone and the place."))
-        if low_sun:
-            rows = "The sun is" if len(outputs) == 1 else f"In {low_sun:,} rows, marked high_airmass, the sun is"
-            cause = f"{rows} at an air mass above {HIGHEST_AIRMASS}, where modelled spectra are unreliable."
-            summary.of_model.append(Message("high-airmass", cause, rows=low_sun))
         return summary
 
 
@@ -97,6 +112,3 @@ def _describe(summary: Summary, wavelengths: np.ndarray, spectrum: np.ndarray, e
     summary.sentences.append(
         f"From {wavelengths[0]:g} to {wavelengths[-1]:g} nm: average photon energy {energy:.3f} eV, {listed}{device}."
     )
-    if wavelengths[0] > _PV_BAND[0] or wavelengths[-1] < _PV_BAND[1]:
-        cause = "These wavelengths are only part of what a PV module uses, so the mismatch factor is partial too."
-        summary.of_model.append(Message("partial-spectrum", cause))
