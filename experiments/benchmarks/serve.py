@@ -13,6 +13,7 @@ import numpy as np
 import psutil
 import requests
 from sklearn.ensemble import RandomForestRegressor
+from timing import RUNS, report
 
 import irradia
 from irradia.tasks.examples import greensboro
@@ -55,6 +56,7 @@ with tempfile.TemporaryDirectory() as folder:
     mlflow.sklearn.save_model(forest, plain, serialization_format="cloudpickle", pip_requirements=[])
 
     row = READINGS | {"time": "1990-06-01T12:00:00-05:00"}
-    ours = milliseconds(["irradia", "serve", "site", "--workspace", workspace], row)
-    theirs = milliseconds(["mlflow", "models", "serve", "-m", plain, "--env-manager", "local"], READINGS)
-print(f"ours {ours:.1f} ms; plain MLflow {theirs:.1f} ms; {ours / theirs:.1f} times as long")
+    ours = ["irradia", "serve", "site", "--workspace", workspace]
+    theirs = ["mlflow", "models", "serve", "-m", plain, "--env-manager", "local"]
+    times = np.array([(milliseconds(ours, row), milliseconds(theirs, READINGS)) for _ in range(RUNS)])
+report("one served row", times, "ms")

@@ -5,6 +5,19 @@ import subprocess
 import time
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+RUNS = 3  # of each pair, in turns, since a shared machine's speed drifts
+
+
+def report(work: str, pairs: ArrayLike, unit: str = "s") -> None:
+    """Print the median of the ratios within pairs of ours and theirs, and the median of each."""
+    ours, theirs = np.transpose(pairs)
+    ratios = ours / theirs
+    medians = f"{np.median(ours):.3g} {unit} against {np.median(theirs):.3g} {unit}"
+    print(f"{work}: ratio {np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f}); {medians}", flush=True)
+
 
 def best_of(repeats: int, work: Callable[[], object]) -> float:
     """Seconds."""

@@ -1,3 +1,4 @@
+from .arrays import columns_of as columns_of
 from .authoring.checks import check_model as check_model
 from .authoring.checks import check_plugin as check_plugin
 from .authoring.scaffold import new_plugin as new_plugin

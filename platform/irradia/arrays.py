@@ -1,16 +1,43 @@
-"""Passes over a long record that need little memory beside it. Thirty years of minutes are 126 MB a column."""
+"""Work on plain arrays that is quick for one row, and needs little memory beside thirty years of minutes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 _BLOCK = 2**16  # values
+_FEW_ROWS = 200
+
+
+def columns_of(table: pd.DataFrame, *names: str) -> dict[str, np.ndarray]:
+    """Columns as arrays by name. For a served row, `table[name].to_numpy()` for each takes longer than most models."""
+    if len(table) <= _FEW_ROWS and (values := table.to_numpy()).dtype == float:
+        places = dict(zip(table.columns.tolist(), range(values.shape[1]), strict=True))
+        return {name: values[:, places[name]] for name in names}
+    return {name: table[name].to_numpy() for name in names}
+
+
+def table_of(columns: Mapping[str, Any], index: pd.Index) -> pd.DataFrame:
+    """The reverse of `columns_of`. A few rows of floats become one block, under names that pandas has seen before."""
+    if 0 < len(index) <= _FEW_ROWS and all(values.dtype == float for values in columns.values()):
+        values = np.array(list(columns.values())).reshape(-1, len(index))
+        return pd.DataFrame(values.T, index, _names(tuple(columns)).view(), copy=False)
+    return pd.DataFrame(columns, index, copy=False)
+
+
+@lru_cache(maxsize=64)
+def _names(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names, dtype="str")
 
 
 def blockwise(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
     """A function that works value by value, applied in blocks so that its intermediate arrays stay small."""
     first = function(*(values[:_BLOCK] for values in arrays))
+    if len(arrays[0]) <= _BLOCK:
+        return first
     result = np.empty(len(arrays[0]), first.dtype)
     result[:_BLOCK] = first
     for start in range(_BLOCK, len(result), _BLOCK):

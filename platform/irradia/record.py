@@ -10,7 +10,7 @@ import pandas as pd
 from pandera.errors import SchemaError, SchemaErrors
 
 import irradia
-from irradia.arrays import blockwise
+from irradia.arrays import blockwise, columns_of
 from irradia.errors import counted, stop
 from irradia.glance import Glance, Shown
 from irradia.messages import ASK, Remedy
@@ -140,7 +140,7 @@ class Record(Shown):
 
     def column(self, name: str) -> np.ndarray:
         """A column's values; all missing if the record lacks it."""
-        return self.table[name].to_numpy() if name in self.table else np.full(len(self.table), np.nan)
+        return columns_of(self.table, name)[name] if name in self.table else np.full(len(self.table), np.nan)
 
     def origins(self) -> np.ndarray:
         """Where each row's radiation comes from: "measured", "separated", "adapted", "modelled" and so on."""

@@ -1,5 +1,6 @@
 """pandera schemas of records, which refuse a wrong shape, and of outputs, which count the rows that break physics."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -62,42 +63,47 @@ _CLOSURE_SHARE = 0.08
 _CLOSURE_OFFSET = 10  # W/m2
 
 
-def _outputs(name: str, faults: dict[str, Callable[[pd.DataFrame], pd.Series]]) -> pa.DataFrameSchema:
+def _outputs(name: str, faults: dict[str, Callable[[pd.DataFrame], np.ndarray]]) -> pa.DataFrameSchema:
     """From what each fault is called, and the rows that have it. A missing value has no fault."""
     checks = [
-        pa.Check(lambda table, fault=fault: ~fault(table), error=words, ignore_na=False, n_failure_cases=1)
-        for words, fault in faults.items()
+        pa.Check(
+            lambda table, has=has: pd.Series(~has(table), table.index), error=words, ignore_na=False, n_failure_cases=1
+        )
+        for words, has in faults.items()
     ]
     return pa.DataFrameSchema(checks=checks, name=name)
 
 
-def _unclosed(table: pd.DataFrame) -> pd.Series:
-    gap = table["dni"] * table["cos_zenith"] + table["dhi"] - table["ghi"]
-    return gap.abs() > _CLOSURE_SHARE * table["ghi"] + _CLOSURE_OFFSET
+def _unclosed(table: pd.DataFrame) -> np.ndarray:
+    ghi, dni, dhi, cos_zenith = (table[name].to_numpy() for name in ("ghi", "dni", "dhi", "cos_zenith"))
+    return np.abs(dni * cos_zenith + dhi - ghi) > _CLOSURE_SHARE * ghi + _CLOSURE_OFFSET
 
 
-def _negative_spectrum(table: pd.DataFrame) -> pd.Series:
-    spectra = table[[name for name in table if wavelength_of(name)]]
-    return (spectra < 0).any(axis=1)
+def _negative(is_checked: Callable[[str], object]) -> Callable[[pd.DataFrame], np.ndarray]:
+    return lambda table: np.any([table[name].to_numpy() < 0 for name in filter(is_checked, table)], axis=0)
+
+
+def _above(name: str, limit: str) -> Callable[[pd.DataFrame], np.ndarray]:
+    return lambda table: table[name].to_numpy() > table[limit].to_numpy() + _ROUNDING
 
 
 COMPONENTS = _outputs(
     "components",
     {
-        "DNI or DHI is negative": lambda table: (table["dni"] < 0) | (table["dhi"] < 0),
-        "DNI is above the extraterrestrial": lambda table: table["dni"] > table["dni_extra"] + _ROUNDING,
+        "DNI or DHI is negative": _negative(lambda name: name in ("dni", "dhi")),
+        "DNI is above the extraterrestrial": _above("dni", "dni_extra"),
         "DNI cos z + DHI is far from GHI": _unclosed,
     },
 )
 DAILY_RADIATION = _outputs(
     "daily radiation",
     {
-        "radiation is negative": lambda table: table["ghi_daily"] < 0,
-        "radiation is above the extraterrestrial": lambda t: t["ghi_daily"] > t["ghi_daily_extra"] + _ROUNDING,
+        "radiation is negative": _negative(lambda name: name == "ghi_daily"),
+        "radiation is above the extraterrestrial": _above("ghi_daily", "ghi_daily_extra"),
     },
 )
-SUB_STEPS = _outputs("sub-steps", {"irradiance is negative": lambda t: (t.filter(regex=r" \d+$") < 0).any(axis=1)})
-SPECTRA = _outputs("spectra", {"spectral irradiance is negative": _negative_spectrum})
+SUB_STEPS = _outputs("sub-steps", {"irradiance is negative": _negative(re.compile(r" \d+$").search)})
+SPECTRA = _outputs("spectra", {"spectral irradiance is negative": _negative(wavelength_of)})
 
 
 def rows_at_fault(schema: pa.DataFrameSchema, table: pd.DataFrame) -> dict[str, int]:

@@ -173,6 +173,7 @@ def side_by_side(outcome: Outcome, labels: list[str]) -> pd.DataFrame:
     tables = {"measured": first.truth} | {label: outcome.held_out(label).predicted for label in labels}
     physics, target = dataset.protocol.task.physics, dataset.protocol.target
     table = pd.concat({name: physics.quantity(each, first.frame, target) for name, each in tables.items()}, axis=1)
-    table["fold"] = np.argmax([fold.test for fold in dataset.folds], axis=0)[dataset.tested]
-    table["scored"] = first.scored
+    folds = np.argmax([fold.test for fold in dataset.folds], axis=0)[dataset.tested]
+    for name, values in (("fold", folds), ("scored", first.scored)):
+        table[name if table.columns.nlevels == 1 else (name, "")] = values
     return table

@@ -1,15 +1,16 @@
 """What a feature is, and those of one record, computed when first asked for."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from irradia.arrays import table_of
 from irradia.errors import IrradiaError, describe, stop
 from irradia.features.finer import STATISTICS, WHOLE_ROWS, FinerRows, finer_rows
 from irradia.features.timeline import Timeline
@@ -158,28 +159,7 @@ class Features:
 
 
 def feature_table(features: Features, names: Iterable[str], rows: slice | np.ndarray) -> pd.DataFrame:
-    names = list(dict.fromkeys(names))
-    return _in_one_block([features[name] for name in names], names, features.start, rows)
-
-
-def part_of(frame: pd.DataFrame, names: Sequence[str], rows: np.ndarray) -> pd.DataFrame:
-    """`frame.loc[rows, names]` for a table of features, with one copy in the place of two."""
-    return _in_one_block(arrays_of(frame, names), names, frame.index, rows)
-
-
-def arrays_of(frame: pd.DataFrame, names: Sequence[str]) -> list[np.ndarray]:
-    """Columns of a table of features. Asking pandas for each takes longer than a served row's models do."""
-    values, places = frame.to_numpy(float).T, {name: place for place, name in enumerate(frame.columns.tolist())}
-    return [values[places[name]] for name in names]
-
-
-def _in_one_block(columns: list[np.ndarray], names: Sequence[str], index: pd.Index, rows: Any) -> pd.DataFrame:
-    """A copy, which lets go of the other rows."""
-    index = index[rows]
-    values = np.empty((len(names), len(index)))
-    for row, column in zip(values, columns, strict=True):
-        row[:] = column[rows]
-    return pd.DataFrame(values.T, index, pd.Index(names, dtype=object), copy=False)
+    return table_of({name: features[name][rows] for name in dict.fromkeys(names)}, features.start[rows])
 
 
 def take_over(features: Features, longer: Features, rows: slice) -> None:

@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 
 from irradia.arrays import run_starts
 from irradia.sun.position import DAY_SECONDS
@@ -14,6 +13,7 @@ from irradia.sun.position import DAY_SECONDS
 _RESOLUTION = 10_000
 _LARGEST_SUM = 2.0**63  # beyond it, as for the squares of a pressure in Pa, the windows are left to pandas
 _SHORTEST_SLOT = 600  # seconds, of the parts in which days are compared
+_MOST_SLOTS = int(DAY_SECONDS // _SHORTEST_SLOT)
 _QUANTILES = {"min": 0.0, "upper": 0.8, "max": 1.0}
 
 
@@ -131,11 +131,11 @@ class Timeline:
             raise ValueError(f"Unknown statistic {statistic!r}: use count, mean, min, upper or max.")
         positions = _grid_positions(np.diff(self.by_day.numbers), reach)
         days = np.arange(len(positions))
-        first_rows, day, slot = self._slots if same_time else (self.by_day.first_rows, days, 0 * days)
+        runs, day, slot = self._slots if same_time else (self.by_day, days, 0 * days)
         highest = np.full((positions[-1] + reach + 1, slot.max() + 1), np.nan)  # by day and slot
-        np.fmax.at(highest, (positions[day], slot), np.fmax.reduceat(np.asarray(values, dtype=float), first_rows))
+        np.fmax.at(highest, (positions[day], slot), np.fmax.reduceat(np.asarray(values, dtype=float), runs.first_rows))
 
-        windows = sliding_window_view(highest, 2 * reach + 1, axis=0)[positions - reach]
+        windows = highest[positions[:, None] + np.arange(-reach, reach + 1)].transpose(0, 2, 1).copy()
         count = np.isfinite(windows).sum(axis=-1)
         if statistic == "count":
             result = count.astype(float)
@@ -145,16 +145,17 @@ class Timeline:
             rank = np.ceil(_QUANTILES[statistic] * np.maximum(count - 1, 0)).astype(np.int64)
             rising = np.sort(windows, axis=-1)  # NaN sorts last
             result = np.take_along_axis(rising, rank[..., None], axis=-1)[..., 0]
-        return result[day, slot].repeat(np.diff(first_rows, append=len(values)))
+        return result[day, slot].repeat(runs.lengths)
 
     @cached_property
-    def _slots(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The runs of rows in one part of one day: the first row of each, the day's place, and the part's."""
+    def _slots(self) -> tuple[Days, np.ndarray, np.ndarray]:
+        """The runs of rows in one part of one day; and for each, the place of its day and of its part."""
         length = max(self._step_seconds, _SHORTEST_SLOT)
         seconds = self._seconds + length * 0.45
         slots = ((seconds - np.floor(seconds / DAY_SECONDS) * DAY_SECONDS) / length).astype(np.int64)
-        first_rows = np.union1d(run_starts(slots), self.by_day.first_rows)
-        return first_rows, np.searchsorted(self.by_day.first_rows, first_rows, "right") - 1, slots[first_rows]
+        runs = Days(self.by_day.of_row * _MOST_SLOTS + slots)
+        day, slot = np.divmod(runs.numbers, _MOST_SLOTS)
+        return runs, day, np.unique(slot, return_inverse=True)[1]
 
     def _grid(self, values: np.ndarray, reach: int, blank: float) -> tuple[np.ndarray, np.ndarray | slice]:
         """The values on a regular grid padded by `reach`, and where the rows lie in the unpadded part."""

@@ -82,7 +82,9 @@ class Estimation:
             outputs, own = self._estimated(frame, calibration), wanted[given]
             if kept is not None and truth is not None:
                 outputs = physics.keep_measured(outputs, kept[given][own], truth.iloc[given][own])
-            self._faults.update(rows_at_fault(physics.output_schema, tables.beside(outputs, frame)))
+            self._faults.update(
+                rows_at_fault(physics.output_schema, tables.beside(outputs, frame, physics.own_features))
+            )
             if not own.all():
                 outputs = outputs.take(np.cumsum(own) - 1).set_axis(record.table.index[given])
             made = slice(given.start * each, given.stop * each)
@@ -140,7 +142,9 @@ class Estimation:
     def _estimated(self, frame: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:
         task, fitted = self._task, self._predictor.fitted
         frame = fitted.with_fallbacks_marked(frame)
-        outputs = fitted.estimate(task, frame).assign(**fitted.quantiles(task, frame))
+        outputs = fitted.estimate(task, frame)
+        if quantiles := fitted.quantiles(task, frame):
+            outputs = outputs.assign(**quantiles)
         outputs = task.uncertainty.with_intervals(outputs, frame, calibration)
         outputs = task.physics.with_derived(outputs, frame, self._extras)
         self._counts.update(task.uncertainty.row_counts(outputs, frame, calibration))

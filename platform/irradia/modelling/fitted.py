@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import columns_of, table_of
 from irradia.errors import stop
-from irradia.features.store import arrays_of, part_of
 from irradia.modelling.candidate import Candidate
 from irradia.modelling.sources import FINER_ESTIMATE, finer_estimate_of
 from irradia.tasks.base import SUB_INTERVAL, without
@@ -168,9 +168,15 @@ def as_declared(inputs: pd.DataFrame, candidate: Candidate) -> pd.DataFrame:
     return inputs.rename(columns={own: FINER_ESTIMATE}) if own in inputs else inputs
 
 
+def part_of(frame: pd.DataFrame, names: list[str], rows: np.ndarray) -> pd.DataFrame:
+    """`frame.loc[rows, names]`, but quicker, and with no copy where all rows are taken."""
+    taken = slice(None) if rows.all() else rows
+    return table_of({name: values[taken] for name, values in columns_of(frame, *names).items()}, frame.index[taken])
+
+
 def complete(frame: pd.DataFrame, names: list[str]) -> np.ndarray:
     rows = np.ones(len(frame), dtype=bool)
-    for values in arrays_of(frame, names):
+    for values in columns_of(frame, *names).values():
         rows &= np.isfinite(values)
     return rows
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import columns_of
 from irradia.errors import IrradiaError, counted, stop
-from irradia.features.store import arrays_of
 from irradia.messages import ASK, Message, Remedy
 from irradia.modelling.fitted import Fitted
 from irradia.record import Record
@@ -32,8 +32,8 @@ def check_own_inputs(record: Record, inputs: Mapping[str, str]) -> None:
 
 def count(fitted: Fitted, inputs: Mapping[str, str], frame: pd.DataFrame, modelled: np.ndarray) -> dict[str, int]:
     """Of the rows that need the model, how many lack each feature."""
-    names = list(dict.fromkeys([*fitted.optional_features(), *fitted.candidate.required_features(), *inputs]))
-    columns = zip(names, arrays_of(frame, names), strict=True)
+    names = [*fitted.optional_features(), *fitted.candidate.required_features(), *inputs]
+    columns = columns_of(frame, *names).items()
     lacking = {name: int(np.count_nonzero(np.isnan(values) & modelled)) for name, values in columns}
     lacking |= {without(source): int(frame[without(source)][modelled].sum()) for source in fitted.source_features()}
     return lacking | {_MODELLED: int(modelled.sum())}

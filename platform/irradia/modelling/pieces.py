@@ -60,20 +60,18 @@ def feature_pieces(
         of_stretch = features_of(stretch)
         feature_table(of_stretch, far, slice(0))
         for rows in several:
-            narrow = _among(places, _with_margins(record, rows, reach_of(near, catalogue)))
+            around = _with_margins(record, rows, reach_of(near, catalogue))
+            narrow = slice(*places.searchsorted([around.start, around.stop]))
             features = features_of(stretch.rows(narrow))
             take_over(features, of_stretch, narrow)
-            yield feature_table(features, names, _among(places[narrow], rows))
+            # A mask makes copies, which let go of the stretch.
+            yield feature_table(features, names, (places[narrow] >= rows.start) & (places[narrow] < rows.stop))
         del features, of_stretch  # or they would lie beside the next stretch's
 
 
 def _with_margins(record: Record, rows: slice, reach: timedelta) -> slice:
     times, margin = record.table.index, reach + DAY
     return slice(*times.searchsorted([times[rows.start] - margin, times[rows.stop - 1] + margin]))
-
-
-def _among(places: np.ndarray, rows: slice) -> slice:
-    return slice(*places.searchsorted([rows.start, rows.stop]))
 
 
 def is_ours(name: str, catalogue: Catalogue) -> bool:

@@ -18,7 +18,7 @@ from irradia.reading.options import ReadOptions
 from irradia.reading.overruled import overruled_checks
 from irradia.reading.read import read_sources
 from irradia.reading.source import Source
-from irradia.record import Record, format_step
+from irradia.record import Record, epoch_seconds, format_step, utc_index
 from irradia.tasks.base import Extras
 from irradia.tasks.stamps import Stamps
 from irradia_schemas.columns import SATELLITE
@@ -62,7 +62,8 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[Messa
     """
     kind = predictor.task.presentation.stamps
     try:
-        rows = pd.DataFrame(request).rename(columns=lambda name: str(name).strip())
+        rows = pd.DataFrame(request)
+        rows = rows.set_axis([str(name).strip() for name in rows.columns.tolist()], axis=1)
     except (ValueError, TypeError) as error:
         cause = f"The request is not a table ({describe(error)}). Send rows with named columns."
         raise stop("bad-request", cause) from None
@@ -71,17 +72,16 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[Messa
     key = next((name for name in (kind.name, *_STAMP_NAMES) if name in rows), None)
     if key is None or rows.empty or not rows.columns.is_unique:
         raise stop("bad-request", f"Send one or more rows, with one '{kind.name}' column and one for each input.")
-    rows = rows.reset_index(drop=True)
     stamps = _stamps(rows[key], kind)
-    inputs = pd.DataFrame({name: _numbers(rows[name]) for name in _inputs(predictor) if name in rows}, index=rows.index)
-    if inputs.columns.empty:
+    inputs = {name: _numbers(rows[name]) for name in _inputs(predictor) if name in rows}
+    if not inputs:
         cause = f"The request has none of the model's inputs: {', '.join(predictor.input_columns)}."
         raise stop("missing-input", cause, inputs=predictor.input_columns)
-    places = pd.DataFrame(
-        {option: _numbers(rows[name]) for name, option in _COORDINATES.items() if name in rows},
-        index=rows.index,
-    )
-    groups = [group for _, group in places.groupby(list(places), dropna=False)] if len(places.columns) else [places]
+    places = {option: _numbers(rows[name]) for name, option in _COORDINATES.items() if name in rows}
+    groups = [np.arange(len(rows))]
+    if places:
+        site_of_row = pd.DataFrame(places).groupby(list(places), dropna=False).ngroup()
+        groups = list(site_of_row.groupby(site_of_row).indices.values())
     if len(groups) > _MOST_SITES:
         raise stop("bad-request", f"The request holds {len(groups):,} sites. Send at most {_MOST_SITES} at a time.")
     common = {"step": _stated(rows, "step"), "trust_clock": _is_set(rows, "trust_clock")}
@@ -90,30 +90,31 @@ def answer(predictor: Predictor, request: Any) -> tuple[pd.DataFrame, list[Messa
         extras = replace(extras, output_step=_stated(rows, "output_step"), seed=_seed(rows))
     replies, warnings = [], []
     for group in groups:
-        options = group.iloc[0].dropna().to_dict() | common
-        reply, more = _at_one_site(predictor, inputs.loc[group.index], stamps[group.index], options, extras)
+        options = {name: values[group[0]].item() for name, values in places.items() if not np.isnan(values[group[0]])}
+        given = pd.DataFrame({name: values[group] for name, values in inputs.items()} | {"time": stamps[group]})
+        reply, more = _at_one_site(predictor, given, stamps[group], options | common, extras)
         each = len(reply) // len(group)
-        reply.insert(0, kind.name, (stamps[group.index] if each == 1 else reply.index).strftime(kind.text_format))
-        replies.append(reply.set_axis(group.index.repeat(each)))
+        written = (stamps[group] if each == 1 else reply.index).strftime(kind.text_format)
+        reply.index = group.repeat(each)
+        reply.insert(0, kind.name, written)
+        replies.append(reply)
         warnings += more
-    reply = pd.concat(replies).sort_index(kind="stable").reset_index(drop=True)
-    return reply, list(dict.fromkeys(warnings))
+    reply = replies[0] if len(replies) == 1 else pd.concat(replies).sort_index(kind="stable")
+    return reply.reset_index(drop=True), list(dict.fromkeys(warnings))
 
 
 def with_nulls(reply: pd.DataFrame) -> pd.DataFrame:
     """None where a value is missing, since NaN is not JSON."""
-    return reply.assign(
-        **{name: reply[name].astype(object).where(reply[name].notna(), None) for name in reply if reply[name].hasnans}
-    )
+    return pd.DataFrame(reply.to_numpy(object, na_value=None), reply.index, reply.columns, dtype=object)
 
 
 def _stamps(cells: pd.Series, kind: Stamps) -> pd.DatetimeIndex:
-    text = cells.astype("str").fillna("").str.strip()
+    text = [str(cell).strip() for cell in cells.to_numpy(object, na_value="")]
     stamps = kind.parse(text)
-    if (bad := stamps.isna() | (stamps.dt.year < _EARLIEST_YEAR)).any():
+    if (bad := ~(stamps.year.to_numpy() >= _EARLIEST_YEAR)).any():
         row = int(bad.argmax()) + 1
-        raise stop("bad-stamp", f"Row {row}: '{text[bad].iloc[0][:40]}' is not {kind.description}.", row=row)
-    return pd.DatetimeIndex(stamps).round("s").as_unit("us")
+        raise stop("bad-stamp", f"Row {row}: '{text[row - 1][:40]}' is not {kind.description}.", row=row)
+    return utc_index(epoch_seconds(stamps))
 
 
 def _stated(rows: pd.DataFrame, name: str) -> str | None:
@@ -140,10 +141,10 @@ def _seed(rows: pd.DataFrame) -> int | None:
     return int(float(value))
 
 
-def _numbers(cells: pd.Series) -> pd.Series:
+def _numbers(cells: pd.Series) -> np.ndarray:
     if pd.api.types.infer_dtype(cells) in ("floating", "integer", "mixed-integer-float"):
         with suppress(OverflowError):
-            return pd.Series(cells.to_numpy(dtype=float, na_value=np.nan), cells.index, name=cells.name)
+            return cells.to_numpy(dtype=float, na_value=np.nan)
     text = cells.astype("str").str.strip().replace("", np.nan)
     values = pd.to_numeric(text, errors="coerce")
     if (bad := values.isna() & text.notna()).any():
@@ -152,7 +153,7 @@ def _numbers(cells: pd.Series) -> pd.Series:
             f"Row {bad.argmax() + 1}: '{text[bad].iloc[0][:40]}' in '{cells.name}' is not a number. "
             "Send null for a missing value.",
         )
-    return values.astype(float)
+    return values.to_numpy(float)
 
 
 def _at_one_site(
@@ -161,7 +162,7 @@ def _at_one_site(
     expected = predictor.expected
     if expected.site is None and "lat" not in stated:
         raise stop("no-site", "This model has no site of its own.", Remedy("Add {}.", lat=ASK, lon=ASK))
-    source = Source("the request", frame=inputs.assign(time=stamps).reset_index(drop=True))
+    source = Source("the request", frame=inputs)
     options = ReadOptions(label="instant" if expected.instant else "start", **stated)
     try:
         record = read_sources([source], options, expected)
@@ -174,9 +175,9 @@ def _at_one_site(
     record = predictor.accept(record, extras)
     estimation = Estimation(predictor, record, extras, overruled)
     table = estimation.table(totals=False)
-    given = pd.to_datetime(predictor.task.presentation.stamps.of(record), utc=True)
-    each = len(table) // len(given)
-    found = given.get_indexer(stamps, method="nearest")[:, None] * each + np.arange(each)
+    given = predictor.task.presentation.stamps.of(record).as_unit("us").asi8
+    each, nearest = len(table) // len(given), np.searchsorted(given[:-1] + np.diff(given) // 2, stamps.asi8, "right")
+    found = nearest[:, None] * each + np.arange(each)
     guesses = _guessed_step(record) if options.step is None and expected.step is None else []
     warnings = [*overruled, *guesses, *without_unchecked_clock(record.warnings), *estimation.warnings]
     return table.iloc[found.ravel()], warnings

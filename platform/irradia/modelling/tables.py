@@ -1,10 +1,12 @@
 """The table that a prediction returns: its rounding, and the inputs beside the outputs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import columns_of, table_of
 from irradia.extension.catalogue import Catalogue
 from irradia.record import Record, same_origin
 from irradia.tasks.task import Task
@@ -14,7 +16,18 @@ _DECIMALS = 6  # of an output that is no declared quantity
 
 def rounded(outputs: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
     """Far below any sensor's resolution, so that a file, a reply and a DataFrame hold the same numbers."""
-    return outputs.round({name: _decimals(name, catalogue) for name in outputs.select_dtypes(float)})
+    columns = {
+        name: values.round(_decimals(name, catalogue)) if values.dtype == float else values
+        for name, values in _arrays(outputs).items()
+    }
+    return table_of(columns, outputs.index)
+
+
+def _arrays(table: pd.DataFrame) -> dict[str, Any]:
+    """The columns as NumPy's arrays, and categories as they are."""
+    kinds = dict(zip(table.columns.tolist(), table.dtypes.tolist(), strict=True))
+    plain = columns_of(table, *(name for name, kind in kinds.items() if isinstance(kind, np.dtype)))
+    return {name: plain[name] if name in plain else table[name].array for name in kinds}
 
 
 def _decimals(output: str, catalogue: Catalogue) -> int:
@@ -25,18 +38,19 @@ def _decimals(output: str, catalogue: Catalogue) -> int:
     return _DECIMALS
 
 
-def beside(outputs: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
-    """The outputs and the features of the same rows, without a copy."""
-    return pd.concat([outputs, frame.drop(columns=outputs.columns, errors="ignore")], axis=1)
+def beside(outputs: pd.DataFrame, frame: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """The outputs and some features of the same rows."""
+    return table_of(columns_of(frame, *names) | _arrays(outputs), outputs.index)
 
 
 def with_inputs(outputs: pd.DataFrame, record: Record, carried: Sequence[str], leading: Sequence[str]) -> pd.DataFrame:
     """The leading inputs as the model saw them, never below zero; the outputs; and then the other inputs as read."""
-    inputs = {name: record.table[name] for name in carried if name in record.table and name not in outputs}
+    made, given = _arrays(outputs), set(record.table.columns.tolist())
+    inputs = columns_of(record.table, *(name for name in carried if name in given and name not in made))
     if record.finer:  # a mean has digits that mean nothing
         inputs = {name: values.round(_DECIMALS) for name, values in inputs.items()}
-    first = {name: _not_below_zero(inputs.pop(name)) for name in leading if name in inputs}
-    return pd.DataFrame(first | dict(outputs.items()) | inputs, copy=False)
+    first = {name: np.maximum(inputs.pop(name), 0) for name in leading if name in inputs}
+    return table_of(first | made | {name: values.copy() for name, values in inputs.items()}, outputs.index)
 
 
 def origins_of(outputs: pd.DataFrame, record: Record, task: Task) -> pd.Categorical:
@@ -46,7 +60,3 @@ def origins_of(outputs: pd.DataFrame, record: Record, task: Task) -> pd.Categori
         given = record.origins_by_start()
         origins = origins.mask(given > origins, given)
     return origins.where(outputs.iloc[:, 0].notna()).array
-
-
-def _not_below_zero(values: pd.Series) -> pd.Series:
-    return np.maximum(values, 0) if (values < 0).any() else values

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from irradia.arrays import blockwise
+from irradia.arrays import blockwise, table_of
 from irradia.errors import counted, stop
 from irradia.messages import ASK, Message, Remedy
 from irradia.origin import Origin
@@ -110,7 +110,7 @@ def _settled(sheet: Sheet, options: ReadOptions, expected: Expected) -> tuple[Re
         remedy = Remedy("For that, give {}.", lat=ASK, lon=ASK)
         warnings.append(Message("site-unchecked", f"{name} was not checked against the sun.", remedy, file=name))
     index = utc_index(intervals.starts)
-    table, notes, conflicts = merge_repeats(pd.DataFrame(values.columns, index=index, copy=False), name)
+    table, notes, conflicts = merge_repeats(table_of(values.columns, index), name)
     for start, end in intervals.check.faults:
         for column in table.columns.intersection([*units.RADIATION, *filter(wavelength_of, table)]):
             table[column] = table[column].mask((table.index >= start) & (table.index < end))

@@ -105,8 +105,9 @@ class Holder:
 
 def _invoke(predictor: Predictor, model: str, body: bytes, kind: str) -> str:
     reply, warnings = answer(predictor, parse_body(body, kind))
+    names = reply.columns.tolist()
     content = {
-        "predictions": with_nulls(reply).to_dict("records"),
+        "predictions": [dict(zip(names, row, strict=True)) for row in with_nulls(reply).to_numpy().tolist()],
         "model": model,
         "overruled": list(dict.fromkeys(each.code for each in warnings if isinstance(each, Finding) and each.stops)),
         "warnings": [warning.worded(REQUEST) for warning in warnings],

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from pvlib import spa
 
+from irradia.arrays import run_starts
 from irradia_schemas import Site
 
 DAY_SECONDS = 86400.0
@@ -36,7 +37,7 @@ def declination_and_equation_of_time(seconds: np.ndarray) -> tuple[np.ndarray, n
     """Declination in radians and the equation of time in seconds, at Unix times."""
     days = seconds / DAY_SECONDS
     whole = np.floor(days)
-    present = np.unique(whole[np.diff(whole, prepend=-np.inf) != 0])
+    present = whole[run_starts(whole)]
     nodes = np.union1d(present, present + 1)
     if not len(nodes):
         return days, days

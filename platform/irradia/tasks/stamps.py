@@ -1,5 +1,7 @@
 """The first column of a prediction or a request: a time, or a date."""
 
+import re
+
 import pandas as pd
 
 from irradia.record import Record
@@ -16,9 +18,9 @@ class Stamps:
     def of(self, record: Record) -> pd.DatetimeIndex:
         return record.table.index.rename(self.name)
 
-    def parse(self, text: pd.Series) -> pd.Series:
-        """Text as UTC stamps; NaT where it is not as `description` says."""
-        well_formed = text.str.extract(self._pattern, expand=False)
+    def parse(self, texts: list[str]) -> pd.DatetimeIndex:
+        """As UTC stamps; NaT where a text is not as `description` says."""
+        well_formed = [match and match[1] for match in map(re.compile(self._pattern).match, texts)]
         return pd.to_datetime(well_formed, format="ISO8601", utc=True, errors="coerce")
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pvlib
 
+from irradia import columns_of
 from irradia_plugins.classical import equations
-from irradia_plugins.shared.formula import StoredAsArrays, columns
+from irradia_plugins.shared.formula import StoredAsArrays
 
 PVLIB_INPUTS = ("ghi", "zenith", "day_of_year")  # in the order of pvlib's arguments
 BRL_INPUTS = ("kt", "solar_time", "zenith", "kt_day", "persistence")
@@ -18,12 +19,12 @@ STARKE_INPUTS = (*BRL_INPUTS, "ghi", "ghi_clear", "kt_hour")
 
 def from_pvlib(function: str, X: pd.DataFrame) -> np.ndarray:
     """DNI by the function of that name in `pvlib.irradiance`."""
-    return getattr(pvlib.irradiance, function)(*columns(X, *PVLIB_INPUTS).values())["dni"]
+    return getattr(pvlib.irradiance, function)(*columns_of(X, *PVLIB_INPUTS).values())["dni"]
 
 
 def disc(X: pd.DataFrame) -> np.ndarray:
     pressure = pvlib.atmosphere.alt2pres(X["altitude"].to_numpy())
-    return pvlib.irradiance.disc(*columns(X, *PVLIB_INPUTS).values(), pressure)["dni"]
+    return pvlib.irradiance.disc(*columns_of(X, *PVLIB_INPUTS).values(), pressure)["dni"]
 
 
 def dirint(X: pd.DataFrame) -> np.ndarray:
@@ -32,16 +33,16 @@ def dirint(X: pd.DataFrame) -> np.ndarray:
 
 
 def reindl_clearness(X: pd.DataFrame) -> np.ndarray:
-    return equations.reindl_clearness(**columns(X, "kt"))
+    return equations.reindl_clearness(**columns_of(X, "kt"))
 
 
 def reindl_elevation(X: pd.DataFrame) -> np.ndarray:
-    return equations.reindl_elevation(**columns(X, "kt", "cos_zenith"))
+    return equations.reindl_elevation(**columns_of(X, "kt", "cos_zenith"))
 
 
 def reindl_weather(X: pd.DataFrame) -> np.ndarray:
     """Rows without their weather readings take the form that needs none."""
-    kd = equations.reindl_weather(**columns(X, "kt", "cos_zenith", "temp_air", "relative_humidity"))
+    kd = equations.reindl_weather(**columns_of(X, "kt", "cos_zenith", "temp_air", "relative_humidity"))
     return np.where(np.isnan(kd), reindl_elevation(X), kd)
 
 
@@ -51,7 +52,7 @@ def brl(X: pd.DataFrame, coefficients: equations.Coefficients = equations.BRL) -
     Args:
         coefficients: b0 to b5, in a list.
     """
-    return equations.brl(**columns(X, *BRL_INPUTS), coefficients=coefficients)
+    return equations.brl(**columns_of(X, *BRL_INPUTS), coefficients=coefficients)
 
 
 def engerer2(X: pd.DataFrame, coefficients: equations.Coefficients | None = None) -> np.ndarray:
@@ -62,17 +63,17 @@ def engerer2(X: pd.DataFrame, coefficients: equations.Coefficients | None = None
     """
     if coefficients is None:
         coefficients = equations.engerer2_coefficients(X["step_minutes"].iloc[0])
-    return equations.engerer2(**columns(X, *ENGERER_INPUTS), coefficients=coefficients)
+    return equations.engerer2(**columns_of(X, *ENGERER_INPUTS), coefficients=coefficients)
 
 
 def yang2(X: pd.DataFrame) -> np.ndarray:
     """Rows without a satellite value take the hour's estimate in its place, which makes the model Yang4."""
     kd_coarse = X["kd_satellite"].fillna(X["kd_hour"]).to_numpy()
-    return equations.yang(**columns(X, *ENGERER_INPUTS), kd_coarse=kd_coarse)
+    return equations.yang(**columns_of(X, *ENGERER_INPUTS), kd_coarse=kd_coarse)
 
 
 def yang4(X: pd.DataFrame) -> np.ndarray:
-    return equations.yang(**columns(X, *ENGERER_INPUTS), kd_coarse=X["kd_hour"].to_numpy())
+    return equations.yang(**columns_of(X, *ENGERER_INPUTS), kd_coarse=X["kd_hour"].to_numpy())
 
 
 def starke(X: pd.DataFrame, climate: str = "C") -> np.ndarray:
@@ -81,7 +82,7 @@ def starke(X: pd.DataFrame, climate: str = "C") -> np.ndarray:
     Args:
         climate: The Koeppen climate: A tropical, B dry, C temperate, D continental or E polar.
     """
-    return equations.starke(**columns(X, *STARKE_INPUTS), climate=climate)
+    return equations.starke(**columns_of(X, *STARKE_INPUTS), climate=climate)
 
 
 class _Refitted(StoredAsArrays):

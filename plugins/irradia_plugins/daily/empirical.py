@@ -5,8 +5,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from irradia import columns_of
 from irradia_plugins.daily import equations
-from irradia_plugins.shared.formula import StoredAsArrays, columns
+from irradia_plugins.shared.formula import StoredAsArrays
 
 
 def angstrom(X: pd.DataFrame, a: float = 0.25, b: float = 0.5) -> np.ndarray:
@@ -16,7 +17,7 @@ def angstrom(X: pd.DataFrame, a: float = 0.25, b: float = 0.5) -> np.ndarray:
         a: The clearness of a day without sunshine.
         b: What a whole day of sunshine adds to it.
     """
-    return equations.angstrom_prescott(**columns(X, "sunshine_fraction"), a=a, b=b)
+    return equations.angstrom_prescott(**columns_of(X, "sunshine_fraction"), a=a, b=b)
 
 
 def hargreaves(X: pd.DataFrame, k: float = 0.16) -> np.ndarray:
@@ -25,7 +26,7 @@ def hargreaves(X: pd.DataFrame, k: float = 0.16) -> np.ndarray:
     Args:
         k: The factor on the root of the range. FAO-56 gives 0.16 inland and 0.19 on a coast.
     """
-    return equations.hargreaves(**columns(X, "temp_range"), k=k)
+    return equations.hargreaves(**columns_of(X, "temp_range"), k=k)
 
 
 def bristow_campbell(X: pd.DataFrame, clear: float = 0.75) -> np.ndarray:
@@ -34,7 +35,7 @@ def bristow_campbell(X: pd.DataFrame, clear: float = 0.75) -> np.ndarray:
     Args:
         clear: The clearness of a cloudless day.
     """
-    return equations.bristow_campbell(**columns(X, "temp_fall", "temp_fall_month"), clear=clear)
+    return equations.bristow_campbell(**columns_of(X, "temp_fall", "temp_fall_month"), clear=clear)
 
 
 class FittedAngstrom(StoredAsArrays):

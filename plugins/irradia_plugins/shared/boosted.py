@@ -2,11 +2,12 @@
 
 import atexit
 import sys
-from functools import lru_cache
+from threading import Lock
 from types import ModuleType
 from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from irradia import IrradiaError, Message
 
@@ -63,14 +64,16 @@ def train_booster(X: Any, y: Any, *, rounds: int, weight: Any = None, **paramete
 
 def apply_booster(stored: np.ndarray, X: Any) -> np.ndarray:
     """The predictions for the rows `X` of a booster from `train_booster`."""
-    booster = _loaded(stored.tobytes(), _threads(X))
+    booster = _loaded(stored, _threads(X))[0]
     return booster.inplace_predict(np.asarray(X, dtype=np.float32)).astype(float)
 
 
-@lru_cache(maxsize=8)
-def _loaded(stored: bytes, threads: int) -> Any:
+@cached(LRUCache(8), key=lambda stored, threads: (id(stored), threads), lock=Lock())
+def _loaded(stored: np.ndarray, threads: int) -> tuple[Any, np.ndarray]:
     """Loading takes far longer than predicting one row, so a served model's boosters are kept."""
-    return _xgboost().Booster({"nthread": threads}, model_file=bytearray(stored))
+    return _xgboost().Booster(
+        {"nthread": threads}, model_file=bytearray(stored.tobytes())
+    ), stored  # which keeps its id
 
 
 atexit.register(_loaded.cache_clear)  # a booster that outlives XGBoost's module prints a traceback as it is freed

@@ -113,8 +113,3 @@ def from_bytes(stored: np.ndarray) -> Any:
     import skops.io
 
     return skops.io.loads(stored.tobytes(), trusted=list(Model.trusted_types))
-
-
-def columns(X: pd.DataFrame, *names: str) -> dict[str, np.ndarray]:
-    """Columns as arrays by name, to pass to an equation whose arguments have those names."""
-    return {name: X[name].to_numpy() for name in names}

@@ -4,7 +4,8 @@ scikit-learn's MLP takes no loss of one's own, cannot go on from stored weights,
 """
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from math import prod
 
 import numpy as np
 
@@ -35,8 +36,8 @@ def packed(layers: Layers) -> np.ndarray:
 def unpacked(vector: np.ndarray, sizes: Sequence[int]) -> Layers:
     """The layers of a `packed` vector, as views of it."""
     shapes = [shape for inputs, outputs in pairwise(sizes) for shape in ((inputs, outputs), (outputs,))]
-    parts = np.split(vector, np.cumsum([np.prod(shape) for shape in shapes])[:-1])
-    return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
+    edges = pairwise(accumulate(map(prod, shapes), initial=0))
+    return [vector[first:end].reshape(shape) for (first, end), shape in zip(edges, shapes, strict=True)]
 
 
 def activations(layers: Layers, inputs: np.ndarray) -> list[np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
-from irradia import Site
+from irradia import Site, columns_of
 from irradia_plugins.shared import network
 from irradia_plugins.shared.formula import Estimator
 from irradia_plugins.universal import local_inputs, pretrained
@@ -110,18 +110,20 @@ class Adapted(Estimator):
             dni = np.clip(dni + added, 0, highest_dni(X))
         return from_ghi, dni
 
-    def _further(self, X: pd.DataFrame) -> pd.DataFrame:
+    def _further(self, X: pd.DataFrame) -> np.ndarray:
         """The standardised columns from a satellite, the finer rows and the user."""
-        return (X[self.arrays_["further"].tolist()] - self.arrays_["further_mean"]) / self.arrays_["further_scale"]
+        names = self.arrays_["further"].tolist()
+        values = np.reshape(list(columns_of(X, *names).values()), (len(names), len(X))).T
+        return (values - self.arrays_["further_mean"]) / self.arrays_["further_scale"]
 
     def _users_inputs(self, X: pd.DataFrame) -> np.ndarray:
-        return self._further(X)[local_inputs.users_inputs(X)].to_numpy()
+        return self._further(X)[:, np.isin(self.arrays_["further"], local_inputs.users_inputs(X))]
 
     def _inputs(self, X: pd.DataFrame) -> np.ndarray:
         """Of the flexible part: the pretrained inputs, the further ones, and the site's, which end with the weather."""
         parts = [
             self._own_ensemble.inputs(sky_inputs(X)),
-            np.clip(self._further(X).to_numpy(), -local_inputs.LARGEST, local_inputs.LARGEST),
+            np.clip(self._further(X), -local_inputs.LARGEST, local_inputs.LARGEST),
             local_inputs.site_inputs(X, self.arrays_["has_weather"]),
         ]
         return np.ascontiguousarray(np.hstack(parts, dtype=np.float32))

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from irradia import columns_of
 from irradia_plugins.universal.inputs import highest_dni
 
 _PENALTY = 40  # the ridge's, in hours of measurement
@@ -113,9 +114,10 @@ def _terms(X: pd.DataFrame, dni: np.ndarray) -> np.ndarray:
     highest = highest_dni(X)
     share, beam = dni / np.maximum(highest, 1), dni / 1000
     partly_cloudy = highest * share * (1 - share) / 250
-    path = np.log(X["airmass_absolute"].to_numpy()) - 0.7
-    unsteady = 3 * (np.sqrt(X["variability"].to_numpy()) - 0.25)
-    east_west = np.sign(X["solar_time"].to_numpy() - 12) * (1 - X["cos_zenith"].to_numpy())
+    x = columns_of(X, "airmass_absolute", "variability", "solar_time", "cos_zenith")
+    path = np.log(x["airmass_absolute"]) - 0.7
+    unsteady = 3 * (np.sqrt(x["variability"]) - 0.25)
+    east_west = np.sign(x["solar_time"] - 12) * (1 - x["cos_zenith"])
     return np.column_stack(
         [
             beam,  # the sensors' calibration

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from irradia import columns_of
 from irradia_plugins.universal.features import WINDOWS
 from irradia_plugins.universal.satellite import LEVEL_FREE
 
@@ -65,9 +66,13 @@ _SHARE_MARGIN = 0.002
 _HORIZON_COS = 0.04  # as in the task's own bound on DNI
 
 
+def _in_single_precision(X: pd.DataFrame, *names: str) -> dict[str, np.ndarray]:
+    return {name: values.astype(np.float32) for name, values in columns_of(X, *names).items()}
+
+
 def sky_inputs(X: pd.DataFrame) -> dict[str, np.ndarray]:
     """All that a network may see of the measured GHI, by name."""
-    x = {name: X[name].to_numpy(np.float32) for name in FEATURES}
+    x = _in_single_precision(X, *FEATURES)
     return {
         **{name: x[name] for name in (*_AS_THEY_ARE, *LEVELS, "altitude")},
         **{name: np.sqrt(x[name]) for name in _SPREADS},
@@ -90,7 +95,7 @@ def sky_input_names() -> np.ndarray:
 
 def satellite_inputs(X: pd.DataFrame, dni: np.ndarray) -> dict[str, np.ndarray]:
     """What the networks see that correct `dni`, an estimate from GHI alone, by a satellite series."""
-    x = {name: X[name].to_numpy(np.float32) for name in (*FEATURES, *LEVEL_FREE)}
+    x = _in_single_precision(X, *FEATURES, *LEVEL_FREE)
     kn = dni / x["dni_extra"]
     return {
         "share": beam_share(X, dni),
@@ -107,8 +112,8 @@ def satellite_inputs(X: pd.DataFrame, dni: np.ndarray) -> dict[str, np.ndarray]:
 
 def highest_dni(X: pd.DataFrame) -> np.ndarray:
     """W/m2 if all of GHI were beam, within what clean air lets through. The networks give a share of this."""
-    all_beam = X["ghi"].to_numpy() / np.maximum(X["cos_zenith"].to_numpy(), _HORIZON_COS)
-    return np.minimum(all_beam, X["dni_ceiling"].to_numpy())
+    ghi, cos_zenith, ceiling = columns_of(X, "ghi", "cos_zenith", "dni_ceiling").values()
+    return np.minimum(ghi / np.maximum(cos_zenith, _HORIZON_COS), ceiling)
 
 
 def beam_share(X: pd.DataFrame, dni: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from irradia import columns_of
 from irradia_plugins.shared.line import Line
 from irradia_plugins.universal import inputs
 from irradia_plugins.universal.satellite import LEVEL_FREE
@@ -44,8 +45,9 @@ def further_names(X: pd.DataFrame) -> list[str]:
 
 def site_inputs(X: pd.DataFrame, has_weather: np.ndarray) -> np.ndarray:
     """Standardised levels, the season as a circle, and last the weather: NaN where it is unknown or was not fitted."""
-    levels = [(X[name].to_numpy() - centre) / spread for name, (centre, spread) in _LEVELS.items()]
-    angle = X["day_of_year"].to_numpy() * (2 * np.pi / 365.25)
+    x = columns_of(X, *_LEVELS, "day_of_year")
+    levels = [(x[name] - centre) / spread for name, (centre, spread) in _LEVELS.items()]
+    angle = x["day_of_year"] * (2 * np.pi / 365.25)
     weather = [
         (X[name].to_numpy() - centre) / spread if known else np.full(len(X), np.nan)
         for known, (name, (centre, spread)) in zip(has_weather, WEATHER.items(), strict=True)

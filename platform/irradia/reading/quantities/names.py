@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 
 from irradia.errors import stop
@@ -55,7 +55,8 @@ _FILLERS = re.compile(
 _EXTREME = re.compile(r"\b(max|min)(?:imum|ima|imale)?\b|^(max|min)(?=temp)|(?<=temp)(max|min)$|^(hochst|tiefst)")
 
 
-def words(name: object) -> str:
+@lru_cache(maxsize=4096)
+def words(name: Hashable) -> str:
     """A name in plain lower-case words, without accents."""
     text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(name)[:200]))
     text = unicodedata.normalize("NFC", "".join(c for c in text if not unicodedata.combining(c)))

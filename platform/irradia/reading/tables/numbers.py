@@ -123,5 +123,6 @@ def is_missing_code(values: np.ndarray, quantity: str) -> np.ndarray:
     codes = _CODES if quantity.startswith("pressure") else [*_CODES, 99999]
     suspects = np.flatnonzero((values <= -99) | (values > 6000))
     found = np.zeros(len(values), dtype=bool)
-    found[suspects] = np.isin(values[suspects].round(2), codes) | np.isinf(values[suspects])
+    if len(suspects):
+        found[suspects] = np.isin(values[suspects].round(2), codes) | np.isinf(values[suspects])
     return found

@@ -49,9 +49,11 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
         dated = np.isfinite(stamps.wall)
         rows = slice(rows.stop, rows.stop + dated.sum())
         walls[rows], lines[rows] = stamps.wall[dated].astype("datetime64[s]"), cells.index[dated]
+        values = {name: column for name, column in cells.items() if name not in stamps.columns}
         if stamps.offsets is not None:
-            cells[OFFSET_COLUMN] = stamps.offsets.astype(np.float32)
-        for name, column in (cells if dated.all() else cells[dated]).drop(columns=stamps.columns).items():
+            values[OFFSET_COLUMN] = pd.Series(stamps.offsets.astype(np.float32), cells.index)
+        for name, column in values.items():
+            column = column if dated.all() else column[dated]
             column = numbers.if_plain(column) if layout.is_large else column
             if layout.is_large and pd.api.types.is_float_dtype(column):
                 if name not in numeric:
@@ -63,13 +65,13 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
         raise stop("no-rows", f"{source.name} has no rows. Check that it was exported whole.", file=source.name)
     columns = {name: _joined(parts.pop(name), numeric.pop(name, None), rows.stop) for name in list(parts)}
     table = pd.DataFrame(columns, pd.DatetimeIndex(walls[: rows.stop], copy=False), copy=False)
-    lone_midnight = len(table) == 1 and any(":" in str(cell) for cell in cells[stamps.columns].iloc[0])
+    has_time = stamps.has_time or (len(table) == 1 and any(":" in str(cells[name].iloc[0]) for name in stamps.columns))
     raw = RawTable(
         table=table,
         site=site_in(layout.title, table),
         tz=next(filter(None, map(zone_in_name, stamps.columns)), None) or zone_in(layout.title),
         label=_label(stamps, layout.title),
-        step=None if stamps.has_time or lone_midnight else DAY,
+        step=None if has_time else DAY,
         units=layout.units,
         lines=lines[: rows.stop],
         notes=stamps.notes,

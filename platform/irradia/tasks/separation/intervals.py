@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import columns_of
 from irradia.tasks.base import SATELLITE, SUB_INTERVAL, without
 
 _BEAM_EDGES = (0.005, 0.02, 0.06, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8)
@@ -19,10 +20,9 @@ Bands = list[list[tuple[float, float, float]]]
 
 def _sky_class(frame: pd.DataFrame) -> np.ndarray:
     """Steady, changing or broken sky, under a high or a low sun."""
-    variability = frame["variability"].to_numpy()
-    alone = (frame["has_before"] + frame["has_after"]).to_numpy() == 0
-    unsteadiness = np.where(alone, 2, (variability > 0.02).astype(int) + (variability > 0.1))
-    return unsteadiness + 3 * (frame["zenith"].to_numpy() > 75)
+    variability, before, after, zenith = columns_of(frame, "variability", "has_before", "has_after", "zenith").values()
+    unsteadiness = np.where(before + after == 0, 2, (variability > 0.02).astype(int) + (variability > 0.1))
+    return unsteadiness + 3 * (zenith > 75)
 
 
 def fit_bands(predicted: np.ndarray, measured: np.ndarray, frame: pd.DataFrame, widening: float) -> Bands:

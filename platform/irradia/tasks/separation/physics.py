@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from irradia.arrays import blockwise, run_starts
+from irradia.arrays import blockwise, columns_of, run_starts, table_of
 from irradia.errors import stop
 from irradia.features.store import Features
 from irradia.messages import ASK, Remedy
@@ -96,14 +96,14 @@ class SeparationPhysics(Physics):
         return outputs[name]
 
     def finish(self, raw: pd.DataFrame, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
-        ghi, cos_zenith, lit = frame["ghi"].to_numpy(), frame["cos_zenith"].to_numpy(), is_lit(frame)
+        (ghi, cos_zenith, ceiling), lit = columns_of(frame, "ghi", "cos_zenith", "dni_ceiling").values(), is_lit(frame)
         dark = 0 * ghi  # missing where GHI is
-        highest = np.minimum(ghi / np.maximum(cos_zenith, _HORIZON_COS), frame["dni_ceiling"].to_numpy())
+        highest = np.minimum(ghi / np.maximum(cos_zenith, _HORIZON_COS), ceiling)
         with np.errstate(divide="ignore", invalid="ignore"):
-            dni = np.where(lit, np.clip(_as_dni(raw.iloc[:, 0].to_numpy(), quantity, frame), 0, highest), dark)
+            dni = np.where(lit, np.clip(_as_dni(raw.to_numpy()[:, 0], quantity, frame), 0, highest), dark)
             dhi = np.maximum(ghi - dni * cos_zenith, 0)
             kd = np.where(lit, dhi / ghi, dark)
-        return pd.DataFrame({"dni": dni, "dhi": dhi, "kd": kd}, index=frame.index, copy=False)
+        return table_of({"dni": dni, "dhi": dhi, "kd": kd}, frame.index)
 
     def keep_measured(self, outputs: pd.DataFrame, measured: np.ndarray, truth: pd.DataFrame) -> pd.DataFrame:
         return super().keep_measured(outputs, measured, truth.assign(dni_low=truth["dni"], dni_high=truth["dni"]))
@@ -111,7 +111,8 @@ class SeparationPhysics(Physics):
 
 def is_lit(frame: pd.DataFrame) -> np.ndarray:
     """The rows with the sun up and some GHI."""
-    return (frame["cos_zenith"].to_numpy() > 0) & (frame["ghi"].to_numpy() > 0)
+    cos_zenith, ghi = columns_of(frame, "cos_zenith", "ghi").values()
+    return (cos_zenith > 0) & (ghi > 0)
 
 
 def _as_dni(values: np.ndarray, quantity: str, frame: pd.DataFrame) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from irradia.arrays import columns_of, table_of
 from irradia.errors import counted
 from irradia.features.store import Features
 from irradia.messages import Message
@@ -80,19 +81,20 @@ class SeparationUncertainty(Uncertainty[SeparationCalibration]):
         added = dni * combined(calibration.widened_by or ()) / 100  # taken as the same share of every row's DNI
         low, high = dni - np.hypot(dni - np.maximum(low, 0), added), dni + np.hypot(high - dni, added)
         highest = np.maximum(frame["dni_ceiling"].to_numpy(), dni)
-        return outputs.assign(
-            dni_low=np.where(lit, np.maximum(low, 0), dni), dni_high=np.where(lit, np.minimum(high, highest), dni)
-        )
+        bounds = {"dni_low": np.maximum(low, 0), "dni_high": np.minimum(high, highest)}
+        bounds = {name: np.where(lit, values, dni) for name, values in bounds.items()}
+        return table_of(columns_of(outputs, *outputs) | bounds, outputs.index)
 
     def row_counts(
         self, outputs: pd.DataFrame, frame: pd.DataFrame, calibration: SeparationCalibration
     ) -> dict[str, float]:
-        dni, high_sun = np.nan_to_num(outputs["dni"].to_numpy()), frame["zenith"] < _HIGH_SUN_ZENITH
-        alone = high_sun & (frame["ghi"] > 0) & (frame["has_before"] + frame["has_after"] == 0)
+        x = columns_of(frame, "ghi", "zenith", "day_of_year", "has_before", "has_after")
+        dni, high_sun = np.nan_to_num(outputs["dni"].to_numpy()), x["zenith"] < _HIGH_SUN_ZENITH
+        alone = high_sun & (x["ghi"] > 0) & (x["has_before"] + x["has_after"] == 0)
         counts = {"alone": float(alone.sum()), "dni": float(dni.sum())}
-        counts["dark"] = float((high_sun & (frame["ghi"] == 0)).sum())
+        counts["dark"] = float((high_sun & (x["ghi"] == 0)).sum())
         if calibration.campaign:
-            outside = campaign.outside(calibration.campaign, frame["day_of_year"], frame["zenith"])
+            outside = campaign.outside(calibration.campaign, x["day_of_year"], x["zenith"])
             counts["dni_outside"] = float(dni[outside].sum())
         return counts
 
