@@ -13,7 +13,15 @@ _FEW_ROWS = 200
 
 
 def columns_of(table: pd.DataFrame, *names: str) -> dict[str, np.ndarray]:
-    """Columns as arrays by name. For a served row, `table[name].to_numpy()` for each takes longer than most models."""
+    """Columns as arrays. For a served row, asking pandas for each takes longer than most models do.
+
+    Args:
+        table: Such as the features that a model is given.
+        *names: Those to take.
+
+    Returns:
+        The arrays by name, in that order. They must not be changed.
+    """
     if len(table) <= _FEW_ROWS and (values := table.to_numpy()).dtype == float:
         places = dict(zip(table.columns.tolist(), range(values.shape[1]), strict=True))
         return {name: values[:, places[name]] for name in names}

@@ -187,6 +187,11 @@ def epoch_seconds(times: pd.DatetimeIndex) -> np.ndarray:
     return times.asi8 / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[times.unit]
 
 
+def plain_times(times: pd.DatetimeIndex) -> np.ndarray:
+    """As NumPy's own, in UTC and without a copy."""
+    return times.asi8.view(f"datetime64[{times.unit}]")
+
+
 def utc_index(seconds: np.ndarray) -> pd.DatetimeIndex:
     """A record's index from Unix times, to the second."""
     microseconds = blockwise(lambda block: np.rint(block).astype(np.int64) * 10**6, seconds)

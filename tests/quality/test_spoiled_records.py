@@ -80,7 +80,7 @@ def total(model, record, table):
         read = irradia.read(
             table[["ghi"]], lat=site.latitude, lon=site.longitude, altitude=site.altitude, label="start"
         )
-    summary = model.predict(read)[1]
+    summary = predict_whole(model, read)[1]
     told = [each.message.message for each in of_reading if isinstance(each.message, irradia.IrradiaWarning)]
     return summary.figures, set(codes([*told, *summary.warnings]))
 

@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-import pandas as pd
 import pvlib
 
 from irradia.arrays import run_starts, sums_of_runs
-from irradia.record import DAY, HOUR, Record, epoch_seconds
+from irradia.record import DAY, HOUR, Record, epoch_seconds, plain_times
 from irradia.sun import sky
 from irradia.sun.position import track_sun
 from irradia.sun.seasons import day_of_year
@@ -170,8 +169,8 @@ def _hourly_means(record: Record, columns: Sequence[str]) -> tuple[np.ndarray, d
     step = record.step.total_seconds()
     if step > 1800:
         return epoch_seconds(record.table.index) + step / 2, {name: record.column(name) for name in columns}
-    stamps, tick = record.table.index, pd.Timedelta(1, record.table.index.unit)
-    firsts = run_starts(stamps.asi8, lambda starts: (starts + record.step / 2 // tick) // (HOUR // tick))
+    stamps, half = record.table.index, (record.step / 2).to_timedelta64()
+    firsts = run_starts(plain_times(stamps), lambda starts: (starts + half).astype("datetime64[h]"))
     lasts = np.append(firsts[1:], len(stamps)) - 1
     means = {name: np.full(len(firsts), np.nan) for name in columns}
     for name in means.keys() & record.table.keys():

@@ -9,7 +9,7 @@ from irradia.arrays import blockwise, long_runs, runs_of
 from irradia.errors import counted
 from irradia.messages import ASK, Remedy
 from irradia.quality.findings import Finding, Periods, in_words, periods_of
-from irradia.record import Record, epoch_seconds
+from irradia.record import Record, epoch_seconds, plain_times
 from irradia.sun.position import SunTrack, solar_clock, track_sun
 from irradia.sun.seasons import dates_of
 from irradia_schemas import COLUMNS
@@ -166,7 +166,7 @@ def without_straight_lines(record: Record) -> tuple[Record, list[Finding]]:
 
 def _is_straight(record: Record, name: str) -> tuple[np.ndarray, int, float]:
     """The rows on a line with those `lag` rows before and after, to within the values' rounding; and those two."""
-    values, stamps = record.column(name), record.table.index.values
+    values, stamps = record.column(name), plain_times(record.table.index)
     lag = max(1, int(_LINE_LAG_SECONDS // record.step.total_seconds()))
     sample = values[:: len(values) // _SAMPLED_VALUES + 1]
     steps = np.diff(np.unique(sample[sample > _LIT]))

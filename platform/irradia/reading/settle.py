@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,7 @@ from irradia.record import (
     epoch_seconds,
     format_offset,
     format_step,
+    plain_times,
     utc_index,
 )
 from irradia.sun.days import day_geometry
@@ -228,13 +230,13 @@ def _stray_stamps(starts: pd.DatetimeIndex, name: str) -> list[Message]:
     if starts[-1].timestamp() > time.time() + _YEAR_SECONDS:
         stamp = zones.as_text(starts[-1].timestamp())
         return [Message("future-stamps", f"{name}: stamps reach into the future, to {stamp}.", file=name, stamp=stamp)]
-    ticks = starts.asi8  # microseconds
-    apart = blockwise(lambda before, after: after - before > 2e6 * _YEAR_SECONDS, ticks[:-1], ticks[1:])
-    groups = np.split(ticks, np.flatnonzero(apart) + 1)
+    times, years = plain_times(starts), np.timedelta64(int(2 * _YEAR_SECONDS), "s")
+    apart = blockwise(lambda before, after: after - before > years, times[:-1], times[1:])
+    groups = [starts[first:end] for first, end in pairwise([0, *(np.flatnonzero(apart) + 1), len(starts)])]
     strays = [group for group in groups if len(group) < 0.02 * len(starts)]
     if len(groups) - len(strays) != 1 or not strays:  # a typical year has many groups
         return []
-    stamp, count = zones.as_text(strays[0][0] / 1e6), sum(map(len, strays))
+    stamp, count = zones.as_text(strays[0][0].timestamp()), sum(map(len, strays))
     cause = (
         f"{name}: {counted(count, 'row')} from {stamp} on stand years apart from all others, as when a logger's "
         "clock is reset. Correct or delete them."

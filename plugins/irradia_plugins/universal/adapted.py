@@ -140,7 +140,7 @@ class Adapted(Estimator):
         level = Correction.fitted(X, dni, measured, seasonal=False)
         self.arrays_ |= level.arrays("level")
         self.arrays_["trees"] = train_booster(
-            np.column_stack([inputs, dni]),
+            _for_trees(inputs, dni),
             measured - level.applied(X, dni),
             rounds=250,
             eta=0.08 if many else 0.045,
@@ -154,7 +154,7 @@ class Adapted(Estimator):
         from irradia_plugins.shared.boosted import apply_booster
 
         inputs = self._inputs(X)
-        missed = apply_booster(self.arrays_["trees"], np.column_stack([inputs, dni]))
+        missed = apply_booster(self.arrays_["trees"], _for_trees(inputs, dni))
         by_trees = Correction.from_arrays(self.arrays_, "level").applied(X, dni) + missed
         sizes = [inputs.shape[1], *self._own_ensemble.sizes[1:]]
         networks = [network.unpacked(vector, sizes) for vector in self.arrays_["networks"]]
@@ -175,6 +175,10 @@ def upgrade(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     for name in {"correction", "level"} & arrays.keys():
         lacking |= Correction(arrays[name]).arrays(name)
     return lacking | dict(arrays)
+
+
+def _for_trees(inputs: np.ndarray, dni: np.ndarray) -> np.ndarray:
+    return np.hstack([inputs, dni[:, None]], dtype=np.float32)
 
 
 def _offset(X: pd.DataFrame, from_ghi: np.ndarray, dni: np.ndarray) -> np.ndarray:

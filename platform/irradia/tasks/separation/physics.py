@@ -10,7 +10,7 @@ from irradia.errors import stop
 from irradia.features.store import Features
 from irradia.messages import ASK, Remedy
 from irradia.origin import Origin
-from irradia.record import HOUR, MINUTE, Record, epoch_seconds, format_step
+from irradia.record import HOUR, MINUTE, Record, epoch_seconds, format_step, plain_times
 from irradia.sun.position import track_sun
 from irradia.tasks.base import Measurements, Rows
 from irradia.tasks.parts import Physics
@@ -83,7 +83,7 @@ class SeparationPhysics(Physics):
 
     def repeating_rows(self, record: Record) -> np.ndarray:
         """Those without light deep in a night, but for the first and the last, which stand for their two days."""
-        stamps, step = record.table.index.values, record.step.to_timedelta64()
+        stamps, step = plain_times(record.table.index), record.step.to_timedelta64()
         firsts = run_starts(stamps, lambda times: times.astype("datetime64[h]"))
         sun = track_sun(epoch_seconds(record.table.index[firsts].floor("h")), HOUR, record.place)
         dark = (sun.zenith > _DEEP_NIGHT).repeat(np.diff(firsts, append=len(stamps))) & (record.column("ghi") <= 0)
