@@ -29,6 +29,13 @@ def check_destination(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
     return path
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _refusal(folder, f"Cannot make the folder {folder}: {error.strerror}. Choose another place.") from None
+
+
 def _refusal(path: Path, cause: str) -> IrradiaError:
     return stop("cannot-write", cause, path=str(path))
 

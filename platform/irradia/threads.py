@@ -6,6 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import repeat, takewhile
 from typing import Any, TypeVar
 
+import pyarrow as pa
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -26,3 +28,9 @@ def prefetched(items: Iterator[Item], ahead: int = 1) -> Iterator[Item]:
     """The items, made on a second thread while the caller works on those before them."""
     made: Iterator[Any] = mapped(lambda source: next(source, None), repeat(items), threads=1, ahead=ahead)
     return takewhile(lambda item: item is not None, made)
+
+
+def release_freed_memory() -> None:
+    """The allocators keep what one thread has freed from the others, which for a year of minutes is half a gigabyte."""
+    pa.default_memory_pool().release_unused()
+    pa.system_memory_pool().release_unused()  # NumPy's too

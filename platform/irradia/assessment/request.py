@@ -13,7 +13,6 @@ from irradia.resource.planes import Surface
 from irradia.resource.sensors import Sensor
 
 OutputStep = Literal["1min", "5min", "10min", "15min"]
-FIXED = "fixed"  # the plane of the options `tilt` and `azimuth`
 _OUR_PLANES = ("optimum", "tracker")
 
 

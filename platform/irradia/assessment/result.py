@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irradia.assessment.request import FIXED, Job
+from irradia.assessment.request import Job
 from irradia.assessment.station import Station
 from irradia.assessment.sub_hourly import SubHourly
 from irradia.assessment.terms import Method, terms_of
@@ -17,7 +17,7 @@ from irradia.record import HOUR, Record
 from irradia.resource.budget import Budget, budget_of, filling_term
 from irradia.resource.gaps import COMPONENTS, Filling, complete_series
 from irradia.resource.grid import Grid
-from irradia.resource.planes import TRACKER, PlaneResource, best_fixed_plane, ground_albedo, plane_resource
+from irradia.resource.planes import FIXED, TRACKER, PlaneResource, best_fixed_plane, ground_albedo, plane_resource
 from irradia.resource.totals import annual_totals, monthly_totals, shares_of
 from irradia.resource.typical import ComposedYear, exceedance_year, typical_year
 from irradia.resource.weather import WEATHER, Weather, WeatherOrigin, complete_weather

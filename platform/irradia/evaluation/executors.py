@@ -1,8 +1,6 @@
 """Where units are worked: in this process, or on local cores. For a Dask cluster, see `cluster`."""
 
-import ctypes
 import os
-import platform
 import signal
 import threading
 import time
@@ -19,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from irradia.errors import stop
 from irradia.evaluation.units import Result, Unit, attempt, work
 from irradia.messages import Remedy
+from irradia.threads import release_freed_memory
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
@@ -49,7 +48,7 @@ def in_threads(units: Sequence[Unit], workers: int) -> Iterator[tuple[int, Resul
 
     def work(place: int) -> tuple[int, Result]:
         own.caught = []
-        _release_freed_memory()
+        release_freed_memory()
         return place, attempt(units[place], own.caught)
 
     # The limit and the handler of warnings belong to the whole process, so they are set once, around all threads.
@@ -58,12 +57,6 @@ def in_threads(units: Sequence[Unit], workers: int) -> Iterator[tuple[int, Resul
         warnings.showwarning = sort_by_thread  # type: ignore[assignment]
         pool = joblib.Parallel(workers, backend="threading", return_as="generator_unordered")
         yield from pool(joblib.delayed(work)(place) for place in range(len(units)))
-
-
-def _release_freed_memory() -> None:
-    """glibc keeps what one thread has freed from the others, which for a year of minutes is half a gigabyte."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).malloc_trim(0)
 
 
 def worker_count(jobs: int | None) -> int:

@@ -24,7 +24,7 @@ from irradia.resource.sensors import sensitivity
 from irradia.resource.transfer import PredictionContext, fitting_warnings, widened
 from irradia.tasks.base import Extras
 from irradia.tasks.summary import Summary
-from irradia.threads import prefetched
+from irradia.threads import prefetched, release_freed_memory
 from irradia_schemas.tables import rows_at_fault
 
 _PIECES_AHEAD = 2  # enough to keep the model busy while the next stretch's features begin
@@ -94,6 +94,8 @@ class Estimation:
             if totals:
                 self._sums.append(self._task.uncertainty.sums(rows, outputs))
             yield self._finished(outputs, rows).set_axis(self.stamps[made])
+        if len(pieces) > 1:
+            release_freed_memory()
         self._check()
         if totals:
             self.summary = self._summarised()

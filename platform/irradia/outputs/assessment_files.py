@@ -14,6 +14,7 @@ from irradia.errors import stop
 from irradia.files import check_destination, partial_folder
 from irradia.messages import ASK, Message, Remedy
 from irradia.outputs import exports
+from irradia.outputs.assessment_tables import YEAR_TITLES
 from irradia.outputs.weather_files import lacking_in_words
 from irradia.outputs.weather_formats import FORMATS
 from irradia.quality.rule import with_overruled
@@ -22,13 +23,12 @@ from irradia.record import Record, format_step
 FORMAT = 1  # of assessment.json, which has only ever gained keys
 SITE_FILE = "site.toml"
 _ENDINGS = {"csv": ".csv", "epw": ".epw", "sam": "-sam.csv", "pvsyst": "-pvsyst.csv"}
-_YEARS = {"typical": "typical year", "p90": "P90 year"}
 _FILES = (
     *("report.html", "series.csv", "monthly.csv", "annual.csv", "assessment.json"),
-    *(year + ending for year in _YEARS for ending in _ENDINGS.values()),
+    *(year + ending for year in YEAR_TITLES for ending in _ENDINGS.values()),
     *(
         f"{year}-{step}{_ENDINGS[format]}"
-        for year in _YEARS
+        for year in YEAR_TITLES
         for step in get_args(OutputStep)
         for format in ("csv", "sam")
     ),
@@ -104,7 +104,7 @@ def _write_all(folder: Path, result: Result, request: Request) -> None:
     content["overruled"] = [{"code": finding.code, "cause": finding.cause} for finding in request.overruled]
     (folder / "assessment.json").write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
     for name, year in result.years.items():
-        formats, source = formats_for(result)[0], f"Irradia {_YEARS[name]}"
+        formats, source = formats_for(result)[0], f"Irradia {YEAR_TITLES[name]}"
         _write_year(folder / name, year.table.round(2), result.year_as_record(name), formats, source, request)
         if finer := result.sub_hourly:
             record, formats = finer.years[name], [format for format in formats if format in ("csv", "sam")]
@@ -113,7 +113,7 @@ def _write_all(folder: Path, result: Result, request: Request) -> None:
     (folder / SITE_FILE).write_text(request.site_file, encoding="utf-8")
     for name, table in request.tables.items():
         table.to_csv(folder / name, index=isinstance(table.index, pd.DatetimeIndex) or any(table.index.names))
-    years = sorted(path.name for name in _YEARS for path in folder.glob(f"{name}*"))
+    years = sorted(path.name for name in YEAR_TITLES for path in folder.glob(f"{name}*"))
     write_report(folder / "report.html", result, request, years)
 
 

@@ -19,7 +19,7 @@ from irradia.origin import Origin
 from irradia.outputs import assessment_plots as plots
 from irradia.outputs import text
 from irradia.outputs.assessment_evidence import evidence
-from irradia.outputs.assessment_tables import budget_table, exceedance_table, labelled, percent, whole
+from irradia.outputs.assessment_tables import YEAR_TITLES, budget_table, exceedance_table, labelled, percent, whole
 from irradia.outputs.pages import write_page
 from irradia.record import format_offset
 from irradia.resource import homogeneity
@@ -173,10 +173,10 @@ def _bases(result: Result, plant: str) -> dict[str, str]:
 
 
 def _years(result: Result) -> dict[str, pd.DataFrame]:
-    titles, months, totals = {"typical": "typical year", "p90": "P90 year"}, [], []
+    months, totals = [], []
     for name, year in result.years.items():
-        months.append({"file": titles[name]} | {month.strftime("%b"): str(month.year) for month in year.months})
-        row = {"file": titles[name]}
+        months.append({"file": YEAR_TITLES[name]} | {month.strftime("%b"): str(month.year) for month in year.months})
+        row = {"file": YEAR_TITLES[name]}
         for component, target in year.targets.items():
             row[f"{component.upper()} (kWh/m²)"] = whole(year.totals[component])
             row[f"{component.upper()} against its target (%)"] = text.signed(
@@ -190,8 +190,8 @@ def _scaled(name: str, year: ComposedYear) -> list[str]:
     factors = [f"{component.upper()} by {factor:.3f}" for component, factor in year.factors.items() if factor != 1]
     if not factors:
         return []
-    title = "typical" if name == "typical" else "P90"
-    return [f"No choice of real months came near enough for the {title} year, so it was scaled: {', '.join(factors)}."]
+    cause = f"No choice of real months came near enough for the {YEAR_TITLES[name]}"
+    return [f"{cause}, so it was scaled: {', '.join(factors)}."]
 
 
 def _provenance(result: Result, request: Request) -> dict[str, str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 Figures = Mapping[str, Mapping[str, Any]]  # by the label of each quantity, as `Budget.as_plain` gives them
 
+YEAR_TITLES = {"typical": "typical year", "p90": "P90 year"}
 _HORIZONS = {"one_year": "any one year", "ten_years": "mean of ten years"}
 
 

@@ -16,7 +16,7 @@ from irradia.messages import Message
 from irradia.outputs import glossary, pictures, text
 from irradia.outputs.data_section import data_section, warnings_of
 from irradia.outputs.pages import write_page
-from irradia.outputs.study_pictures import sweep_sections
+from irradia.outputs.study_pictures import sweep_plots, sweep_sections
 from irradia.outputs.survey import survey
 from irradia.plotting import typeset
 from irradia.quality.findings import Diagnosis
@@ -80,7 +80,7 @@ def write_comparison(
         further=further,
         further_terms=_explained([further], meanings),
         models=described_models(dataset, board, baseline),
-        sweeps=sweep_sections(comparison.sweeps, comparison.unit),
+        sweeps=sweep_sections(comparison.sweeps, sweep_plots(comparison.sweeps, comparison.unit)),
         breakdown_terms=_explained(list(comparison.tables.values()), meanings),
         figures=task.presentation.figures(comparison.winner, {label: outcome.held_out(label) for label in plotted}),
         rows=_row_counts(dataset, features),

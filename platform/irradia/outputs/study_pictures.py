@@ -19,19 +19,25 @@ from irradia.tasks import criterion_of
 _MOST_EXCESS = 50  # percent over a station's best, at which the colours end
 _MOST_LABELLED = 16  # columns whose cells can hold a number
 _LOG_SPAN = 10  # swept values that span this factor get a logarithmic axis
+_SWEEP = "The sweep of {}"
 _OPTION = "option."
 GRID, RANKS = "Each model at each station", "Mean ranks and their critical difference"
 
 
+def ranked_errors(result: Any) -> pd.DataFrame:
+    """A `StudyResult`'s criterion, with a row for each station and a column for each ranked model."""
+    errors = across.station_by_model(result.leaderboard, criterion_of(result.leaderboard).column)
+    return errors[result.ranks.index].dropna(how="all")
+
+
 def plots_of(result: Any) -> dict[str, Figure]:
     """A `StudyResult`'s plots, by caption."""
-    column, name, _ = criterion_of(result.leaderboard)
-    errors = across.station_by_model(result.leaderboard, column)[result.ranks.index].dropna(how="all")
+    name = criterion_of(result.leaderboard).name
     what = f"{name} of {result.quantity}{f' in {typeset(result.unit)}' * bool(result.unit)}"
-    plots = {GRID: station_by_model(errors, what)}
+    plots = {GRID: station_by_model(ranked_errors(result), what)}
     if result.critical_difference is not None:
         plots[RANKS] = mean_ranks(result.ranks["mean_rank"], result.critical_difference, f"{name} of {result.quantity}")
-    return plots | {f"The sweep of {label}": sweep(table, result.unit) for label, table in result.sweeps.items()}
+    return plots | sweep_plots(result.sweeps, result.unit)
 
 
 def station_by_model(errors: pd.DataFrame, what: str) -> Figure:
@@ -153,9 +159,13 @@ def _positions(ax: Axes, values: pd.Series) -> np.ndarray:
     return values.to_numpy()
 
 
-def sweep_sections(sweeps: Mapping[str, pd.DataFrame], unit: str) -> list[dict[str, Any]]:
+def sweep_plots(sweeps: Mapping[str, pd.DataFrame], unit: str) -> dict[str, Figure]:
+    return {_SWEEP.format(label): sweep(table, unit) for label, table in sweeps.items()}
+
+
+def sweep_sections(sweeps: Mapping[str, pd.DataFrame], plots: Mapping[str, Figure]) -> list[dict[str, Any]]:
     """The values that templates/sweeps.html takes as `sweeps`."""
     return [
-        {"model": label, "caution": flattery(label, table), "picture": sweep(table, unit)}
+        {"model": label, "caution": flattery(label, table), "picture": plots[_SWEEP.format(label)]}
         for label, table in sweeps.items()
     ]

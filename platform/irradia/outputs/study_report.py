@@ -12,8 +12,8 @@ import pandas as pd
 from irradia.errors import counted, stop
 from irradia.evaluation import across
 from irradia.evaluation.dataset import Dataset
-from irradia.files import PathLike, check_destination, written_whole
-from irradia.messages import Message, Remedy
+from irradia.files import PathLike, check_destination, make_folder, written_whole
+from irradia.messages import Message
 from irradia.outputs import glossary, study_pictures
 from irradia.outputs.pages import write_page
 from irradia.outputs.publishing import Published, published, stem_of
@@ -78,8 +78,7 @@ def write_study(result: Any, datasets: Sequence[Dataset], recipe: Recipe, warnin
         warnings: Those given on the way.
     """
     board, ranks, protocol = result.leaderboard, result.ranks, datasets[0].protocol
-    unit, (column, criterion, _) = result.unit, criterion_of(board)
-    errors = across.station_by_model(board, column)[ranks.index].dropna(how="all")
+    (column, criterion, _), errors = criterion_of(board), study_pictures.ranked_errors(result)
     fixed = {_RANKS: ranks, _STATIONS: _stations(datasets, board), _ALL: _all_scores(board, result)}
     asked = {f"{title} (as asked)" if title in fixed else title: table for title, table in result.tables.items()}
     limits = [*_overruled_stations(datasets), *seen_stations(datasets)]
@@ -105,7 +104,7 @@ def write_study(result: Any, datasets: Sequence[Dataset], recipe: Recipe, warnin
         grid=plots[study_pictures.GRID],
         ranking=plots.get(study_pictures.RANKS),
         rank_terms={key.format(column=column): term.format(criterion=criterion) for key, term in _RANK_TERMS.items()},
-        sweeps=study_pictures.sweep_sections(result.sweeps, unit),
+        sweeps=study_pictures.sweep_sections(result.sweeps, plots),
         tables=tables,
         asked=list(asked),
         score_terms=_terms(result, datasets[0]),
@@ -157,11 +156,7 @@ def _for_a_paper(table: Published, result: Any) -> Published:
 
 
 def _write_files(folder: Path, files: dict[str, bytes]) -> None:
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        cause = f"Cannot make the folder {folder}: {error.strerror}."
-        raise stop("cannot-write", cause, Remedy("Choose another place."), path=str(folder)) from None
+    make_folder(folder)
     for name, content in files.items():
         with written_whole(folder / name) as path:
             path.write_bytes(content)

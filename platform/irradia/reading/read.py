@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
-import pyarrow as pa
 
 from irradia.errors import IrradiaError, stop, unknown, warn
 from irradia.files import PathLike
@@ -322,7 +321,6 @@ class _Reading:
         if key not in self._parsed:
             self._parsed.clear()
             self._parsed[key] = sheets_of(self._opened(), options, satellite=self._expected.satellite)
-            pa.default_memory_pool().release_unused()
         return self._parsed[key]
 
 

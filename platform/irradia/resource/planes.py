@@ -19,6 +19,7 @@ from irradia.resource.weather import daily_albedo
 from irradia.sun.plane import ALBEDO, BLOCK_ROWS, DaylightSun, Plane
 from irradia_schemas import Site
 
+FIXED = "fixed"  # the plane of the options tilt and azimuth
 _COMPONENTS = ["ghi", "dni", "dhi"]
 _PARTS = ("poa_global", "poa_direct", "poa_diffuse")
 _SNOW_ALBEDO = 0.65  # pvlib's for snow that is not fresh
@@ -222,7 +223,7 @@ class PlaneSums:
             cause = "Irradiance on a plane needs GHI, DNI and DHI, which this model does not give. Leave the plane out."
             raise stop("option-does-not-apply", cause, option="tilt")
         albedo, of_albedo = ground_albedo(table, rows.place)
-        added = plane_of_array(table[_COMPONENTS], rows.step, rows.place, _fixed(rows.plane), albedo)
+        added = plane_of_array(table[_COMPONENTS], rows.step, rows.place, fixed_plane(rows.plane), albedo)
         self._on_plane += added["poa_global"].sum()
         self._level += table["ghi"][added["poa_global"].notna()].clip(lower=0).sum()
         self._albedo_ways |= set(of_albedo.split(_OR_ELSE))
@@ -235,10 +236,10 @@ class PlaneSums:
         gain = f", {self._on_plane / self._level - 1:+.1%} on GHI" if self._level > 0 else ""
         albedo = _OR_ELSE.join(way for way in _ALBEDO_WAYS if way in self._albedo_ways)
         return [
-            f"On a plane {_fixed(rows.plane)}, the rows with values sum to {total:,.1f} kWh/m2{gain} "
+            f"On a plane {fixed_plane(rows.plane)}, the rows with values sum to {total:,.1f} kWh/m2{gain} "
             f"(Perez-Driesse sky, no shade, albedo {albedo})."
         ]
 
 
-def _fixed(plane: tuple[float, float]) -> Surface:
-    return Surface(name="fixed", tilt=plane[0], azimuth=plane[1])
+def fixed_plane(plane: tuple[float, float]) -> Surface:
+    return Surface(name=FIXED, tilt=plane[0], azimuth=plane[1])

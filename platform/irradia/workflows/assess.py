@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from irradia.assessment import remarks
-from irradia.assessment.request import FIXED, Job
+from irradia.assessment.request import Job
 from irradia.assessment.result import Result, result_of
 from irradia.errors import stop, warn
 from irradia.extension.catalogue import installed
@@ -20,7 +20,7 @@ from irradia.outputs import assessment_files
 from irradia.quality.findings import Finding
 from irradia.reading.options import ReadOptions
 from irradia.reading.read import Data
-from irradia.resource.planes import Surface
+from irradia.resource.planes import FIXED, fixed_plane
 from irradia.resource.sensors import check_sensor_uncertainty
 from irradia.tasks.downscaling import DOWNSCALING
 from irradia.workflows.assess_inputs import read_inputs, stations_site
@@ -221,7 +221,7 @@ def _with_fixed_plane(arguments: Arguments) -> Job:
     if FIXED in [surface.name for surface in job.planes]:
         cause = f"'{FIXED}' is the name of the plane of the options tilt and azimuth, and of another plane."
         raise stop("bad-option", cause, Remedy("Rename that one."))
-    return job.model_copy(update={"planes": [Surface(name=FIXED, tilt=plane[0], azimuth=plane[1]), *job.planes]})
+    return job.model_copy(update={"planes": [fixed_plane(plane), *job.planes]})
 
 
 def _each_once(messages: list[Message]) -> list[Message]:

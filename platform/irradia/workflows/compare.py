@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -148,22 +148,8 @@ def compare(
     Returns:
         The winner, the leaderboard and the registration.
     """
-    settings = ComparisonSettings(
-        task=task,
-        models=models,
-        options=options,
-        grid=grid,
-        metrics=metrics,
-        name=name,
-        target=target,
-        split=split,
-        rows=rows,
-        seed=seed,
-        trust_data=trust_data,
-        jobs=jobs,
-        report=report,
-        workspace=workspace,
-    )
+    given = locals()
+    settings = ComparisonSettings(**{setting.name: given[setting.name] for setting in fields(ComparisonSettings)})
     comparison, messages = run_comparison(data, settings, reading)
     warn(messages)
     return comparison
@@ -227,7 +213,7 @@ def run_comparison(
                 task=settings.task,
                 target=protocol.target,
                 quantity=dataset.quantity,
-                unit=protocol.task.physics.targets[protocol.target],
+                unit=dataset.unit,
                 scored_rows=int((dataset.scored & dataset.tested).sum()),
                 registered=registered,
                 study=study,

@@ -16,8 +16,8 @@ from irradia.errors import IrradiaError, counted, stop, warn
 from irradia.evaluation import cluster, executors
 from irradia.evaluation.code import content_hash, needed_code, paths_among
 from irradia.extension.catalogue import installed
-from irradia.files import PathLike, check_destination, written_whole
-from irradia.messages import ASK, Message, Remedy
+from irradia.files import PathLike, check_destination, make_folder, written_whole
+from irradia.messages import Message, Remedy
 from irradia.modelling import archive
 from irradia.outputs import exports
 from irradia.outputs.publishing import without_formulas
@@ -90,10 +90,8 @@ def predict_sites(
     Returns:
         The summary. It stops only if every station fails.
     """
-    folder, extras = (
-        Path(output),
-        Extras(keep_measured, sensor_uncertainty, spectral_response, trust_data, output_step, seed),
-    )
+    folder = Path(output)
+    extras = Extras(keep_measured, sensor_uncertainty, spectral_response, trust_data, output_step, seed)
     format, workers = exports.format_of(Path(SUMMARY), format, year), executors.worker_count(jobs)
     if ReadOptions.of(reading).satellite is not None:
         cause = "A satellite series is one station's own."
@@ -104,7 +102,8 @@ def predict_sites(
     inputs += [*map(Path, paths_among([sent.options])), *log_files(reading.get("exclude"))]
     reading["exclude"] = read_log(reading.get("exclude"), reading.get("date_order")) or None  # for every station
     at_risk = [path for path in inputs if folder.resolve() in (path.resolve().parent, path.parent.resolve())]
-    _make(folder, at_risk)
+    make_folder(folder)
+    check_destination(folder / SUMMARY, at_risk)
 
     models, taken = {model: sent}, {SUMMARY}
     waiting, done = dict[int, Job](), dict[int, Done]()
@@ -159,15 +158,6 @@ def _sendable(model: str, workspace: PathLike | None, options: Mapping[str, Any]
     with tempfile.TemporaryDirectory() as folder:
         archive.save(predictor, Path(folder, "model"))
         return SentModel(name, files=tuple((file.name, file.read_bytes()) for file in Path(folder, "model").iterdir()))
-
-
-def _make(folder: Path, inputs: Sequence[Path]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = f"Cannot make the folder {folder}: {error.strerror}."
-        raise stop("cannot-write", cause, Remedy("Name another with {}.", output=ASK), path=str(folder)) from None
-    check_destination(folder / SUMMARY, inputs)
 
 
 def _output_of(row: SiteRow, number: int, folder: Path, format: str, taken: set[str], inputs: Sequence[Path]) -> Path:

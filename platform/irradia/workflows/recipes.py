@@ -7,7 +7,6 @@ import os
 import platform
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +16,11 @@ from irradia.evaluation.code import content_hash, library_versions, needed_code,
 from irradia.files import PathLike
 from irradia.messages import flags
 from irradia.modelling.candidate import Candidate
-from irradia.record import format_step
 from irradia.tracking import manifest
 from irradia.tracking.location import locate
 from irradia.tracking.recipe import InputFile, Recipe
 from irradia.workflows.study_file import FORMAT, Study
+from irradia.workflows.toml_files import as_plain
 
 _SETTINGS = ("task", "target", "split", "rows", "seed", "options", "grid")  # a comparison's that a study has too
 _NOT_SCORES = ("fit_seconds", "predict_seconds", "size_kb")  # these differ from machine to machine
@@ -108,14 +107,6 @@ def plan_of_comparison(
 
 def _is_empty(value: Any) -> bool:
     return isinstance(value, Mapping | list | tuple) and not value
-
-
-def as_plain(value: Any) -> Any:
-    if isinstance(value, timedelta):
-        return format_step(pd.Timedelta(value))
-    if isinstance(value, range):
-        return list(value)
-    return value.item() if getattr(value, "shape", None) == () else os.fspath(value)
 
 
 def comparison_command(plan: Study | None) -> str:

@@ -17,7 +17,7 @@ from irradia.extension.catalogue import Catalogue
 from irradia.messages import ASK, TERMINAL, Message, Remedy
 from irradia.modelling import archive
 from irradia.modelling.candidate import Candidate
-from irradia.modelling.estimation import predict_whole
+from irradia.modelling.estimation import Estimation
 from irradia.modelling.predictor import Predictor, inputs_read
 from irradia.modelling.requests import answer, request_columns
 from irradia.quality.findings import Diagnosis
@@ -221,7 +221,7 @@ def _example(predictor: Predictor, dataset: Dataset) -> tuple[pd.DataFrame, pd.D
         if record.output_step:  # its prediction has other rows than its request
             table = given.table.set_axis(predictor.task.presentation.stamps.of(given)).filter(predictor.input_columns)
         else:
-            table, _ = predict_whole(predictor, given)
+            table = Estimation(predictor, given).table(totals=False)
         inputs = [name for name in table if name in record.table and name not in dataset.truth]
         request = table[inputs].dropna(axis="columns").reset_index()
         request[table.index.name] = [stamp.isoformat() for stamp in table.index]

@@ -1,5 +1,6 @@
 """site.toml: the whole of an assessment's job, from which it can be repeated. See docs/site-file.md."""
 
+import json
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,11 +19,11 @@ from irradia.messages import Message, Remedy
 from irradia.origin import Origin
 from irradia.reading.exclusions import log_entries, log_files
 from irradia.reading.read import frames_of, paths_of
-from irradia.record import Exclusion, Record, format_step
+from irradia.record import Exclusion, Record
 from irradia.resource.planes import Surface
 from irradia.resource.sensors import Sensor
 from irradia.tracking.manifest import check_format
-from irradia.workflows.study_file import ReadingKeys, checked, matching, read_toml
+from irradia.workflows.toml_files import ReadingKeys, as_plain, checked, matching, read_toml
 
 FORMAT = 1
 _SECTIONS = {"sensors": Sensor, "planes": Surface}
@@ -115,7 +116,9 @@ def _found(item: Any, folder: Path, origin: str) -> list[Any]:
 def request_for(site: Arguments, folder: Path, exclusions: Sequence[Exclusion], warnings: list[Message]) -> Request:
     """With the text of the site file that repeats this assessment from `folder`."""
     named, tables, hashes = dict[str, list[str]](), dict[str, pd.DataFrame](), dict[str, str]()
-    reading = {key: _plain(value) for key, value in site.reading.items() if key != "exclude"}
+    reading = json.loads(
+        json.dumps({key: site.reading[key] for key in site.reading if key != "exclude"}, default=as_plain)
+    )
     for key, value in site.data.items():
         for number, item in enumerate(listed(value), 1):
             if isinstance(item, str | os.PathLike):
@@ -158,9 +161,3 @@ def listed(value: Any) -> list[Any]:
 def _is_given(value: Any) -> bool:
     is_empty = isinstance(value, list | tuple | dict | str) and not value
     return value is not None and value is not False and not is_empty
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, timedelta):
-        return format_step(pd.Timedelta(value))
-    return value.item() if hasattr(value, "item") else value  # a NumPy number, as from a table of stations

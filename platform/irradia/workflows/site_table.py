@@ -12,8 +12,9 @@ from pydantic import ValidationError
 from irradia.errors import IrradiaError, stop, unknown
 from irradia.evaluation.code import paths_among
 from irradia.messages import ASK, TERMINAL, Message, Remedy, flags
-from irradia.reading.source import separator_of
-from irradia.workflows.study_file import StudyStation, matching
+from irradia.reading.source import open_file, separator_of
+from irradia.workflows.study_file import StudyStation
+from irradia.workflows.toml_files import matching
 
 _SPELLINGS = {
     **dict.fromkeys(("site", "station", "id"), "name"),
@@ -57,14 +58,14 @@ def _as_cell(name: str, value: Any) -> str:
 
 def read_sites(path: Path) -> tuple[list[SiteRow], list[Message]]:
     """The rows and the warnings. Only a fault of the table as a whole stops; a row's fault stays with that row."""
+    lines = open_file(path)[0].text.splitlines(keepends=True)
     try:
-        lines = path.read_text(encoding="utf-8-sig").splitlines(keepends=True)
-        separator = separator_of(lines[:1]) or ","
-        header, *rows = [row for row in csv.reader(lines, delimiter=separator) if "".join(row).strip()] or [[]]
-    except OSError as error:
-        raise stop("cannot-open", f"Cannot open {path}: {error.strerror}.", Remedy("Check the name.")) from None
-    except (UnicodeError, csv.Error):
-        raise stop("bad-sites", f"{path} is not a CSV file in UTF-8.", Remedy("Save it as one.")) from None
+        cells = list(csv.reader(lines, delimiter=separator_of(lines[:1]) or ","))
+    except csv.Error as error:
+        raise stop(
+            "bad-sites", f"{path} is not a regular table ({error}).", Remedy("Look for a stray quote.")
+        ) from None
+    header, *rows = [row for row in cells if "".join(row).strip()] or [[]]
     keys = [re.sub(r"[-\s]+", "_", name.strip().lower()) for name in header]
     keys = [key if _SPELLINGS.get(key) in keys else _SPELLINGS.get(key, key) for key in keys]
     if "files" not in keys or not rows:

@@ -32,10 +32,11 @@ from irradia.tracking.runs import StationRuns, new_study_id
 from irradia.tracking.workspace import opened
 from irradia.workflows.entrants import by_label, entrants
 from irradia.workflows.progress import Bar, progress_bar
-from irradia.workflows.recipes import as_plain, files_read, recipe_for, with_scores
+from irradia.workflows.recipes import files_read, recipe_for, with_scores
 from irradia.workflows.registration import Registrar, check_name
 from irradia.workflows.screening import screened
 from irradia.workflows.study_file import FORMAT, StationKeys, Study, Table, read_study, validated, with_files
+from irradia.workflows.toml_files import as_plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,58 +1,19 @@
 """A study's TOML file, validated. See docs/studies.md."""
 
-import datetime as dt
-import glob
 import json
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field
 
-from irradia.errors import stop, unknown
+from irradia.errors import stop
 from irradia.messages import ASK, TERMINAL, Remedy
 from irradia.reading.exclusions import log_entries
 from irradia.tracking.manifest import check_format
+from irradia.workflows.toml_files import ReadingKeys, Strict, checked, matching, read_toml
 
 FORMAT = 1
-
-M = TypeVar("M", bound=BaseModel)
-
-
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
-
-
-class ReadingKeys(_Strict):
-    """The options of `irradia.read`, as a TOML file holds them."""
-
-    lat: float | None = None
-    lon: float | None = None
-    altitude: float | None = None
-    tz: str | None = None
-    label: str | None = None
-    columns: dict[str, str] | None = None
-    unit: str | dict[str, str] | None = None
-    step: str | None = None
-    average: str | None = None
-    date_order: str | None = None
-    encoding: str | None = None
-    trust_clock: bool = False
-    tilt: float | None = None
-    azimuth: float | None = None
-    inputs: list[str] | None = None
-    second: dict[str, str] | None = None
-    exclude: str | list[str | dict[str, str | dt.date]] | None = None
-    satellite: str | list[str] | None = None
-    satellite_tz: str | None = None
-    satellite_label: str | None = None
-    satellite_columns: dict[str, str] | None = None
-    satellite_unit: str | dict[str, str] | None = None
-
-    @property
-    def satellite_files(self) -> list[str]:
-        return [self.satellite] if isinstance(self.satellite, str) else self.satellite or []
 
 
 class StudyStation(ReadingKeys):
@@ -67,18 +28,18 @@ class StudyStation(ReadingKeys):
         return [*self.files, *self.satellite_files, *logs]
 
 
-class Variant(_Strict):
+class Variant(Strict):
     model: str
-    options: dict[str, Any] = {}
+    options: dict[str, Any] = Field(default_factory=dict)
 
 
-class Table(_Strict):
+class Table(Strict):
     title: str
     metric: str
     relative_to: str | None = None
 
 
-class Study(_Strict):
+class Study(Strict):
     format: Literal[1]
     name: str
     description: str = ""
@@ -87,11 +48,13 @@ class Study(_Strict):
     split: str = "days"
     rows: str = "checked"
     seed: int = 0
-    inputs: list[str] = []  # for the stations that name none of their own
+    inputs: list[str] = Field(default_factory=list)  # for the stations that name none of their own
     models: list[str] | None = None
-    variants: dict[str, Variant] = {}
-    options: dict[str, dict[str, Any]] = {}  # by a model's label
-    grid: dict[str, dict[str, list[Any]]] = {}  # likewise; each combination of the values is entered
+    variants: dict[str, Variant] = Field(default_factory=dict)
+    options: dict[str, dict[str, Any]] = Field(default_factory=dict)  # by a model's label
+    grid: dict[str, dict[str, list[Any]]] = Field(
+        default_factory=dict
+    )  # likewise; each combination of the values is entered
     tables: list[Table] | None = None  # by default one of the task's criterion
     register_winners: bool = False
     stations: list[StudyStation] = Field(min_length=1)
@@ -112,33 +75,6 @@ def _as_toml(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{key} = {_as_toml(item)}" for key, item in value.items()) + " }"
     return "..." if value is ASK else json.dumps(value, default=str)
-
-
-def read_toml(path: Path, code: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise stop("cannot-open", f"Cannot open {path}: {error.strerror}.", Remedy("Check the name.")) from None
-    except ValueError as error:
-        raise stop(code, f"{path} is not TOML in UTF-8: {error}.") from None
-
-
-def checked(
-    model: type[M], content: Mapping[str, Any], origin: str, code: str, sections: Mapping[Any, Any] | None = None
-) -> M:
-    """The content as this model, or a stop that names `origin` and the key at fault. `sections` are its parts."""
-    try:
-        return model.model_validate(content)
-    except ValidationError as error:
-        problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        place = ".".join(str(part + 1) if isinstance(part, int) else part for part in problem["loc"])
-        fault = f"{problem['msg'].removeprefix('Value error, ')}."
-        fault += f" Begin the file with format = {FORMAT}." if place == "format" else ""
-        if problem["type"] == "extra_forbidden":
-            fields = (sections or {}).get(problem["loc"][0], model).model_fields
-            keys = [field.alias or name for name, field in fields.items()]
-            fault = unknown("key", problem["loc"][-1], keys).message.cause
-        raise stop(code, f"{', '.join(filter(None, [origin, place]))}: {fault}", key=place) from None
 
 
 def read_study(path: Path) -> Study:
@@ -181,17 +117,10 @@ def with_files(study: Study, folder: Path) -> Study:
 
 
 def _files(station: StudyStation, patterns: list[str], folder: Path) -> list[str]:
-    files: list[str] = []
+    files: list[str] = Field(default_factory=list)
     for pattern in patterns:
         if not (found := matching(pattern, folder)):
             cause = f"Station '{station.name}': there is no {folder / pattern}."
             raise stop("file-not-found", cause, Remedy("Name the data's folder with {}.", data=ASK), file=pattern)
         files += map(str, found)
     return files
-
-
-def matching(pattern: str, folder: Path) -> list[Path]:
-    """The file of this name in `folder`, or else those that match it as a pattern such as "2021/*.csv"."""
-    if (folder / pattern).exists():
-        return [folder / pattern]
-    return [folder / name for name in sorted(glob.glob(pattern, root_dir=folder, recursive=True))]  # noqa: PTH207

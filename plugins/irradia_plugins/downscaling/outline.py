@@ -46,7 +46,7 @@ class Outline:
     def drawn(cls, sky: Sky, network: Quantiles) -> "Outline":
         count, starts, mean = sky.steps.count, sky.steps.seconds[:, :1], _means(sky)
         normal = [sky.partly_of_day(_FIRST_STREAM + n, _DAYS_SHARE, starts)[:, 0] for n in range(_NUMBERS)]
-        rise, fall, turns = network.draw(inputs(sky), np.array(normal)).reshape(3, 2, -1).clip(0) ** 2
+        rise, fall, turns = network.draw(inputs(sky, mean), np.array(normal)).reshape(3, 2, -1).clip(0) ** 2
         fall = np.minimum(fall, 1) * mean
         # One minute can depart no further than all the others make up for.
         rise, fall = np.minimum(rise, fall * count), np.minimum(fall, rise * count)
@@ -69,9 +69,9 @@ def _means(sky: Sky) -> np.ndarray:
     return np.array([beam, np.maximum(sky.ghi_index - beam * on_ground, 0)])
 
 
-def inputs(sky: Sky) -> np.ndarray:
+def inputs(sky: Sky, means: np.ndarray | None = None) -> np.ndarray:
     """The network's, as (input, row)."""
-    beam, diffuse = _means(sky)
+    beam, diffuse = _means(sky) if means is None else means
     columns = [np.log(sky["step_minutes"]), sky.follows, np.append(sky.follows[1:], False)]
     columns += sky.sun(slice(None), sky.steps.count // 2)[:2]
     run, weight = np.cumsum(~sky.follows) - 1, sky.ghi_clear.mean(axis=1) ** 2 + _TINY

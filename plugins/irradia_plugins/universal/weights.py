@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from irradia import IrradiaError, Message, Site
+from irradia_plugins.shared.stored import check_format
 from irradia_plugins.universal.ensemble import Ensemble
 from irradia_plugins.universal.inputs import sky_input_names
 
@@ -85,9 +86,7 @@ class Weights:
 
 def upgrade(arrays: Mapping[str, np.ndarray]) -> Mapping[str, np.ndarray]:
     """A file's content in the present format. Format 1 had "hours" and "minutes" alone, and no names, card or hash."""
-    if (stored := int(arrays["format"])) > FORMAT:
-        cause = f"These weights are in format {stored}, and this Irradia reads up to {FORMAT}. Upgrade Irradia."
-        raise IrradiaError(Message("newer-format", cause))
+    check_format("weights", stored := int(arrays["format"]), FORMAT)
     if stored == 1:
         named = {**arrays, f"{HOURS}.names": sky_input_names(), f"{MINUTES}.names": sky_input_names()}
         return Weights(_ensembles(named)).arrays()

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from irradia.arrays import blockwise
 from irradia.reading.quantities import units
 
 _BLANKS = {
@@ -121,7 +122,7 @@ def _value(text: str, decimal: str) -> float:
 
 def is_missing_code(values: np.ndarray, quantity: str) -> np.ndarray:
     codes = _CODES if quantity.startswith("pressure") else [*_CODES, 99999]
-    suspects = np.flatnonzero((values <= -99) | (values > 6000))
+    suspects = np.flatnonzero(blockwise(lambda block: (block <= -99) | (block > 6000), values))
     found = np.zeros(len(values), dtype=bool)
     if len(suspects):
         found[suspects] = np.isin(values[suspects].round(2), codes) | np.isinf(values[suspects])

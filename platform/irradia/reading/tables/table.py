@@ -18,6 +18,7 @@ from irradia.reading.tables.header import label_in, site_in, zone_in
 from irradia.reading.tables.layout import Layout, read_layout, unique
 from irradia.reading.tables.stamps import Timestamps, read_stamps, zone_in_name
 from irradia.record import DAY, format_offset
+from irradia.threads import release_freed_memory
 
 OFFSET_COLUMN = "utc offset (s)"  # where the stamps carry offsets of their own
 _LABEL_WORDS = {"end": r"\b(end|ending|ende|fin)\b", "start": r"\b(start|begin|beginning|beginn|inicio|debut)\b"}
@@ -61,6 +62,8 @@ def read_table(source: Source, header: int | None = None) -> RawTable:
                 numeric[name][rows] = column
                 column = pd.Series(numeric[name][rows], copy=False)
             parts[name].append(column)
+    if layout.is_large:
+        release_freed_memory()
     if not rows.stop:
         raise stop("no-rows", f"{source.name} has no rows. Check that it was exported whole.", file=source.name)
     columns = {name: _joined(parts.pop(name), numeric.pop(name, None), rows.stop) for name in list(parts)}
