@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import socket
@@ -21,6 +22,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests run side by side
 threadpool_limits(1)
+gc.set_threshold(200_000)  # as the command does: searching the libraries' objects for cycles is slow
 for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "IRRADIA_WORKSPACE"):
     os.environ.pop(variable, None)
 

@@ -25,7 +25,7 @@ def test_runs_do_not_depend_on_the_blocks(numbers, fewest):
 
 
 @pytest.mark.parametrize("rows", [1, 500])
-@pytest.mark.parametrize("kind", [float, int, bool])
+@pytest.mark.parametrize("kind", [float, bool])
 def test_columns_keep_their_values_and_their_kind(rows, kind):
     table = pd.DataFrame({"a": np.arange(rows) / 3, "b": np.ones(rows, kind)})
     columns = columns_of(table, "b", "a")

@@ -13,7 +13,7 @@ _FEW_ROWS = 200
 
 
 def columns_of(table: pd.DataFrame, *names: str) -> dict[str, np.ndarray]:
-    """Columns as arrays. For a served row, asking pandas for each takes longer than most models do.
+    """Columns of floats as arrays. For a served row, asking pandas for each takes longer than most models do.
 
     Args:
         table: Such as the features that a model is given.
@@ -30,7 +30,9 @@ def columns_of(table: pd.DataFrame, *names: str) -> dict[str, np.ndarray]:
 
 def table_of(columns: Mapping[str, Any], index: pd.Index) -> pd.DataFrame:
     """The reverse of `columns_of`. A few rows of floats become one block, under names that pandas has seen before."""
-    if 0 < len(index) <= _FEW_ROWS and all(values.dtype == float for values in columns.values()):
+    if 0 < len(index) <= _FEW_ROWS and all(
+        isinstance(values, np.ndarray) and values.dtype == float for values in columns.values()
+    ):
         values = np.array(list(columns.values())).reshape(-1, len(index))
         return pd.DataFrame(values.T, index, _names(tuple(columns)).view(), copy=False)
     return pd.DataFrame(columns, index, copy=False)

@@ -1,6 +1,7 @@
 """A long record goes from its file to the result's in pieces, and nothing may depend on where they were cut."""
 
 import gzip
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,7 +22,8 @@ from irradia.tasks.base import Extras
 from irradia.tasks.separation.physics import SeparationPhysics
 from support import MADRID
 
-AT_MADRID = {"lat": MADRID.latitude, "lon": MADRID.longitude, "label": "start"}
+AT_MADRID = MADRID | {"label": "start"}
+SITE = Site(MADRID["lat"], MADRID["lon"])
 
 
 def cloudy(site, first, days, step=MINUTE):
@@ -38,16 +40,17 @@ def cloudy(site, first, days, step=MINUTE):
 
 @pytest.mark.parametrize(
     ("site", "first"),
-    [(MADRID, "2021-03-01 23:30"), (Site(69.6, 19, 10), "2021-01-01"), (Site(-1.3, 170, 0), "2021-06-01")],
+    [(SITE, "2021-03-01 23:30"), (Site(69.6, 19, 10), "2021-01-01"), (Site(-1.3, 170, 0), "2021-06-01")],
 )
 def test_no_feature_of_a_lit_row_depends_on_the_rows_that_are_skipped(site, first):
     record, predictor = cloudy(site, first, 45, 5 * MINUTE), Predictor.from_catalogue(installed(), "universal")
     kept = ~SeparationPhysics().repeating_rows(record)
-    others = [model for model in installed().models.values() if model.task == "separation"]
-    names = {*predictor.feature_names, *(name for model in others for name in model.features)} & set(
-        installed().features
-    )
-    whole = feature_table(predictor.features(record), names, kept)
+    names, features = [], predictor.features(record)
+    for feature in installed().features.values():
+        with suppress(IrradiaError):  # it is another task's
+            names += [feature.name] if len(features[feature.name]) else []
+    assert set(predictor.feature_names) <= {"ghi", *names}
+    whole = feature_table(features, names, kept)
     thinned = feature_table(predictor.features(record.rows(kept)), names, slice(None))
     lit = whole["cos_zenith"] > 0
     assert 0.2 < 1 - kept.mean() < 0.6
@@ -55,7 +58,7 @@ def test_no_feature_of_a_lit_row_depends_on_the_rows_that_are_skipped(site, firs
 
 
 def test_rows_totals_and_the_plane_are_the_same_in_pieces_as_whole():
-    record = replace(cloudy(MADRID, "2021-03-01", 70, 5 * MINUTE), plane=(30, 180), utc_offset=5.5)
+    record = replace(cloudy(SITE, "2021-03-01", 70, 5 * MINUTE), plane=(30, 180), utc_offset=5.5)
     whole, pieces = (
         FileEstimation(Predictor.from_catalogue(installed(), "universal"), record, Extras(), []) for _ in "ab"
     )
@@ -66,7 +69,7 @@ def test_rows_totals_and_the_plane_are_the_same_in_pieces_as_whole():
 
 @pytest.fixture
 def long_file():
-    cloudy(MADRID, "2021-03-01", 80).table.to_csv("long.csv")
+    cloudy(SITE, "2021-03-01", 80).table.to_csv("long.csv")
     return "long.csv"
 
 

@@ -17,17 +17,17 @@ _DECIMALS = 6  # of an output that is no declared quantity
 def rounded(outputs: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
     """Far below any sensor's resolution, so that a file, a reply and a DataFrame hold the same numbers."""
     columns = {
-        name: values.round(_decimals(name, catalogue)) if values.dtype == float else values
+        name: values.round(_decimals(name, catalogue)) if isinstance(values, np.ndarray) else values
         for name, values in _arrays(outputs).items()
     }
     return table_of(columns, outputs.index)
 
 
 def _arrays(table: pd.DataFrame) -> dict[str, Any]:
-    """The columns as NumPy's arrays, and categories as they are."""
+    """The columns of floats as NumPy's arrays, and the others as pandas holds them."""
     kinds = dict(zip(table.columns.tolist(), table.dtypes.tolist(), strict=True))
-    plain = columns_of(table, *(name for name, kind in kinds.items() if isinstance(kind, np.dtype)))
-    return {name: plain[name] if name in plain else table[name].array for name in kinds}
+    floats = columns_of(table, *(name for name, kind in kinds.items() if kind == "float64"))
+    return {name: floats[name] if name in floats else table[name].array for name in kinds}
 
 
 def _decimals(output: str, catalogue: Catalogue) -> int:

@@ -134,7 +134,8 @@ def _ceiling(days: np.ndarray, length: float, latitude: float, beam: bool) -> np
     ceiling = 1150 * -np.expm1(-up / 0.1) if beam else _SOLAR_CONSTANT * up * np.minimum(0.42 + 1.6 * up, 0.9)
     width = round(length / SLOT_SECONDS)
     if width > 1:
-        ceiling = sum(np.roll(ceiling, width // 2 - n, axis=1) for n in range(width)) / width
+        running = np.tile(ceiling, 3).cumsum(axis=1)[:, _SLOTS - width // 2 - 1 :]
+        ceiling = (running[:, width : width + _SLOTS] - running[:, :_SLOTS]) / width
         ceiling = ceiling if width % 2 else (ceiling + np.roll(ceiling, -1, axis=1)) / 2
     return np.where(ceiling < (900 if beam else 400), ceiling + 8, np.inf)
 

@@ -52,9 +52,7 @@ class Study(Strict):
     models: list[str] | None = None
     variants: dict[str, Variant] = Field(default_factory=dict)
     options: dict[str, dict[str, Any]] = Field(default_factory=dict)  # by a model's label
-    grid: dict[str, dict[str, list[Any]]] = Field(
-        default_factory=dict
-    )  # likewise; each combination of the values is entered
+    grid: dict[str, dict[str, list[Any]]] = Field(default_factory=dict)  # likewise; each combination is entered
     tables: list[Table] | None = None  # by default one of the task's criterion
     register_winners: bool = False
     stations: list[StudyStation] = Field(min_length=1)
@@ -117,7 +115,7 @@ def with_files(study: Study, folder: Path) -> Study:
 
 
 def _files(station: StudyStation, patterns: list[str], folder: Path) -> list[str]:
-    files: list[str] = Field(default_factory=list)
+    files: list[str] = []
     for pattern in patterns:
         if not (found := matching(pattern, folder)):
             cause = f"Station '{station.name}': there is no {folder / pattern}."
