@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pvlib
-from scipy.ndimage import convolve1d, gaussian_filter1d
+import scipy
 from scipy.special import expit, ndtri
 
 from irradia.reading.average import on_rows
@@ -41,10 +41,10 @@ def simulated_minutes() -> Record:
     hours = greensboro()
     starts = pd.date_range("1990-04-01 05:00Z", periods=_SIMULATED_DAYS * 1440, freq=MINUTE, name="time")
     table = on_rows(hours, ["dni", "dhi", "temp_air", "wind_speed"], starts, MINUTE)
-    table[:] = gaussian_filter1d(table.to_numpy(), 15, axis=0)
+    table[:] = scipy.ndimage.gaussian_filter1d(table.to_numpy(), 15, axis=0)
     sun = track_sun(epoch_seconds(starts), MINUTE, hours.place)
     clear = pvlib.clearsky.simplified_solis(90 - sun.zenith)["dni"] * (sun.sunlit > 0)
-    noise = gaussian_filter1d(np.random.default_rng(0).standard_normal(len(starts)), _CLOUD_MINUTES)
+    noise = scipy.ndimage.gaussian_filter1d(np.random.default_rng(0).standard_normal(len(starts)), _CLOUD_MINUTES)
     in_the_sun = ndtri(np.clip(table["dni"] / np.maximum(clear, 1), 1e-6, 1 - 1e-6))
     table["dni"] = clear * expit(_CLOUD_EDGE * (in_the_sun - noise / noise.std()))
     table["dhi"] *= sun.sunlit
@@ -66,6 +66,8 @@ def with_simulated_series(ground: Record, seed: int = 0) -> Record:
     noise = 1 + _NOISE * (0.3 + np.minimum(broken, 1)) * np.random.default_rng(seed).standard_normal(len(height))
     series = {}
     for name, gain in (("ghi", _GHI_GAIN), ("dni", _DNI_GAIN)):
-        blurred, blurred_shape = (convolve1d(values, _BLUR) for values in (ground.column(name), shapes[name]))
+        blurred, blurred_shape = (
+            scipy.ndimage.convolve1d(values, _BLUR) for values in (ground.column(name), shapes[name])
+        )
         series[f"{name}_sat"] = np.round(gain * noise * shapes[name] * blurred / np.maximum(blurred_shape, 1e-9), 1)
     return replace(ground, table=ground.table.assign(**series))
