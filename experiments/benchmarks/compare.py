@@ -1,27 +1,29 @@
-"""The default comparison beside another version's: python compare.py DATA PYTHON.
+"""A comparison and an assessment of measured stations, beside another version's: python compare.py DATA PYTHON.
 
 PYTHON is the interpreter of an environment in which the other version is installed.
 """
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from timing import process
+from timing import in_turns, irradia
 
-RECORDS = {
-    "three hourly years": ("hourly/golden_us.csv.gz", 39.742, -105.179),
-    "a year of minutes": ("minute/lyngby_dk.csv.gz", 55.79064, 12.52505),
-}
-
-
-def compare(python: str, file: str, latitude: float, longitude: float) -> tuple[float, float]:
-    with tempfile.TemporaryDirectory() as workspace:
-        options = ["--lat", latitude, "--lon", longitude, "--label", "start", "--workspace", workspace]
-        return process(python, "-m", "irradia", "compare", Path(sys.argv[1], file), *options)
-
-
-for name, record in RECORDS.items():
-    (ours, memory), (theirs, their_memory) = (compare(python, *record) for python in (sys.executable, sys.argv[2]))
-    print(f"{name}: {ours:.0f} s against {theirs:.0f} s, {ours / theirs:.2f} of its time", flush=True)
-    print(f"memory {memory:.2f} GB against {their_memory:.2f} GB", flush=True)
+data, other = Path(sys.argv[1]), sys.argv[2]
+with tempfile.TemporaryDirectory() as folder:
+    gobabeb = [data / "hourly/gobabeb_na.csv.gz", "--satellite", data / "satellite/gobabeb_na.csv.gz"]
+    commands = {
+        "assess at Gobabeb": ["assess", *gobabeb, "--lat", -23.5614, "--lon", 15.042, "--output", folder],
+        "compare, a year of minutes": [
+            "compare",
+            data / "minute/qiqihar_cn.csv.gz",
+            "--lat",
+            47.7957,
+            "--lon",
+            124.4852,
+        ],
+    }
+    for work, command in commands.items():
+        run = partial(irradia, *command, "--label", "start")
+        in_turns(work, run, partial(run, python=other))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter1d
-from timing import process
+from timing import in_turns, irradia, process
 
 from irradia import Site
 from irradia.outputs.exports import write_csv
@@ -18,7 +18,7 @@ SITE = Site(39.742, -105.179)
 
 
 def simulated(path: Path, years: int, step: str) -> Path:
-    times = pd.date_range("2010-01-01", f"{2010 + years}-01-01", freq="min", tz="UTC", inclusive="left", name="time")
+    times = pd.date_range("1995-01-01", f"{1995 + years}-01-01", freq="min", tz="UTC", inclusive="left", name="time")
     height = np.maximum(track_sun(epoch_seconds(times), MINUTE, SITE).cos_zenith, 0)
     clouds = np.clip(0.85 + 4 * gaussian_filter1d(np.random.default_rng(0).normal(size=len(times)), 30), 0.15, 1)
     with path.open("wb") as file:
@@ -26,20 +26,9 @@ def simulated(path: Path, years: int, step: str) -> Path:
     return path
 
 
-def ours(model: str, file: Path, repeats: int = 1) -> tuple[float, float]:
+def ours(model: str, file: Path) -> tuple[float, float]:
     place = ["--lat", SITE.latitude, "--lon", SITE.longitude, "--label", "start"]
-    return process(
-        sys.executable,
-        "-m",
-        "irradia",
-        "predict",
-        model,
-        file,
-        *place,
-        "--output",
-        file.with_name("out.csv"),
-        repeats=repeats,
-    )
+    return irradia("predict", model, file, *place, "--output", file.with_name("out.csv"))
 
 
 def theirs(model: str, file: Path) -> tuple[float, float]:
@@ -48,19 +37,12 @@ def theirs(model: str, file: Path) -> tuple[float, float]:
 
 
 def main(folder: str) -> None:
-    hours, year, decade = (
-        simulated(Path(folder, f"{n}.csv"), *size) for n, size in enumerate([(1, "h"), (1, "min"), (10, "min")])
+    hours, ten, thirty = (
+        simulated(Path(folder, f"{n}{step}.csv"), n, step) for n, step in [(1, "h"), (10, "min"), (30, "min")]
     )
-    # In turns, since a shared machine's speed drifts by more than the difference between two short runs.
-    mine, script = np.median([(ours("erbs", hours)[0], theirs("erbs", hours)[0]) for _ in range(15)], axis=0)
-    print(f"erbs, one hourly year: {mine:.2f} s against {script:.2f} s, {mine / script:.2f} times its time")
-    (short, _) = ours("universal", year, 2)
-    (long, memory) = ours("universal", decade)
-    (script, their_memory) = theirs("dirint", decade)
-    print(f"universal, ten years of minutes: {long:.1f} s against {script:.1f} s, {long / script:.2f} of its time")
-    print(f"memory {memory:.2f} GB against {their_memory:.2f} GB; {long / short:.1f} times as long as one year")
-    (seconds, memory) = ours("universal", simulated(Path(folder, "thirty.csv"), 30, "min"))
-    print(f"thirty years of minutes: {seconds:.0f} s, in {memory:.2f} GB")
+    in_turns("erbs, an hourly year", lambda: ours("erbs", hours), lambda: theirs("erbs", hours), runs=11)
+    in_turns("universal, ten years of minutes", lambda: ours("universal", ten), lambda: theirs("dirint", ten))
+    in_turns("thirty years beside ten", lambda: ours("universal", thirty), lambda: ours("universal", ten))
 
 
 if __name__ == "__main__":

@@ -2,12 +2,16 @@
 
 import os
 import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+Run = Callable[[], tuple[float, float]]  # gives seconds and GB
 RUNS = 3  # of each pair, in turns, since a shared machine's speed drifts
 
 
@@ -29,24 +33,30 @@ def best_of(repeats: int, work: Callable[[], object]) -> float:
     return min(times)
 
 
-def process(*command: object, repeats: int = 1) -> tuple[float, float]:
-    """A command's best time in seconds, and the peak memory in GB of it and its children together."""
+def irradia(*arguments: object, python: str = sys.executable) -> tuple[float, float]:
+    """As `process`, for a command of Irradia's with a workspace of its own."""
+    with tempfile.TemporaryDirectory() as workspace:
+        return process(python, "-m", "irradia", *arguments, "--workspace", workspace)
+
+
+def in_turns(work: str, ours: Run, theirs: Run, runs: int = RUNS) -> None:
+    """Report the time and the memory of two processes."""
+    results = np.array([(ours(), theirs()) for _ in range(runs)])
+    report(f"{work}, time", results[..., 0])
+    report(f"{work}, memory", results[..., 1], "GB")
+
+
+def process(*command: object) -> tuple[float, float]:
+    """A command's time in seconds, and the peak memory in GB of it and its children together."""
     import psutil
 
-    times, peak = [], 0
-    for _ in range(repeats):
-        began = time.perf_counter()
-        environment = {name: value for name, value in os.environ.items() if name != "MLFLOW_TRACKING_URI"}
-        child = psutil.Popen(
-            list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment
-        )
-        while child.poll() is None:
-            try:
-                peak = max(peak, sum(each.memory_info().rss for each in [child, *child.children(recursive=True)]))
-                child.wait(0.1)
-            except (psutil.NoSuchProcess, psutil.TimeoutExpired):
-                continue
-        if child.returncode:
-            raise SystemExit(f"{command} exited with {child.returncode}")
-        times.append(time.perf_counter() - began)
-    return min(times), peak / 1e9
+    began, peak = time.perf_counter(), 0
+    environment = {name: value for name, value in os.environ.items() if name != "MLFLOW_TRACKING_URI"}
+    child = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
+    while child.poll() is None:
+        with suppress(psutil.NoSuchProcess, psutil.TimeoutExpired):
+            peak = max(peak, sum(each.memory_info().rss for each in [child, *child.children(recursive=True)]))
+            child.wait(0.1)
+    if child.returncode:
+        raise SystemExit(f"{command} exited with {child.returncode}")
+    return time.perf_counter() - began, peak / 1e9
