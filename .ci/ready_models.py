@@ -12,7 +12,7 @@ year = irradia.read(Path(pvlib.__path__[0], "data", "723170TYA.CSV"))
 hours = year.rows(slice(4000, 4400))
 days = irradia.read(hours, average="1D")
 minutes = irradia.read(irradia.predict("downscale-universal", hours).table, lat=36.1, lon=-79.95, label="start")
-choices = [hours, days, minutes]  # each model takes the first that suits it
+choices = [hours, days, irradia.read(hours, satellite=hours), minutes]  # each model takes the first that suits it
 
 for model in irradia.models().query("ready").itertuples():
     refusals = []

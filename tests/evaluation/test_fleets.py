@@ -17,6 +17,7 @@ from irradia.evaluation.protocol import Protocol
 from irradia.extension.catalogue import installed
 from irradia.modelling.candidate import from_catalogue
 from irradia.workflows import fleet_jobs
+from irradia.workflows.site_table import read_sites
 from support import GREENSBORO, cli, greensboro, on_clock
 
 SITES = """Station,file,latitude,longitude,tz,columns,model,owner
@@ -76,6 +77,27 @@ def test_local_cores_and_a_cluster_give_the_same_files(sites, scheduler, model):
         irradia.predict_sites(model, sites, output=folder, label="start", **way)
     one, cores, on_cluster = ({path.name: path.read_text() for path in Path(folder).iterdir()} for folder in ways)
     assert one == cores == on_cluster and len(one) == 4
+
+
+def test_a_study_of_downscaling_gives_the_local_numbers_on_a_cluster(workspace, station, scheduler):
+    stations = [{"name": "a", "files": [str(station)], "label": "start", **GREENSBORO}]
+    study = {"name": "hours", "task": "downscaling", "models": ["tag", "downscale-universal"], "stations": stations}
+    local = irradia.run(study, jobs=1)
+    assert len(local.ranks) == 2
+    assert irradia.rerun(local.study, scheduler=scheduler.scheduler_address).same_numbers
+
+
+def test_the_table_of_stations_may_be_a_workbook_or_in_another_encoding(sites):
+    table = pd.read_csv(sites, dtype="str").head(2).assign(Station=["Málaga", "Jaén"]).drop(columns="owner")
+    table.to_excel("fleet/book.xlsx", index=False)
+    table.to_csv("fleet/excel.csv", index=False, sep=";", encoding="cp1252")
+    for name in ("book.xlsx", "excel.csv"):
+        rows, warnings = read_sites(Path("fleet", name))
+        assert [(row.name, row.reading["lat"], row.problem) for row in rows] == [
+            ("Málaga", 36.1, None),
+            ("Jaén", 36.1, None),
+        ]
+        assert not warnings
 
 
 def test_no_input_is_overwritten_and_a_fleet_of_failures_stops(sites):

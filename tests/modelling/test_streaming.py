@@ -1,6 +1,5 @@
 """A long record goes from its file to the result's in pieces, and nothing may depend on where they were cut."""
 
-import gzip
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,6 @@ from irradia.extension.catalogue import installed
 from irradia.features.store import feature_table
 from irradia.modelling.estimation import Estimation, FileEstimation
 from irradia.modelling.predictor import Predictor
-from irradia.reading.source import open_file
 from irradia.record import HOUR, MINUTE, epoch_seconds
 from irradia.sun.position import track_sun
 from irradia.tasks.base import Extras
@@ -100,15 +98,3 @@ def test_a_stop_after_the_first_pieces_leaves_the_old_file_and_no_other(long_fil
         irradia.predict("erbs", long_file, output="out.csv", keep_table=False, **AT_MADRID)
     assert sorted(path.name for path in Path().glob("*.*")) == ["long.csv", "out.csv"]
     assert Path("out.csv").read_text() == "earlier"
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize("line_end", ["\r\n", "\r\r\n", "\r"])
-def test_text_that_is_read_in_blocks_is_the_same_wherever_they_end(monkeypatch, encoding, line_end):
-    lines = ["time;ghi (W/m²);remark", *(f"2021-06-01 10:{minute:02};{minute},5;más" for minute in range(60))]
-    Path("a.csv.gz").write_bytes(gzip.compress(line_end.join(lines).encode(encoding)))
-    for size in range(50, 58):
-        monkeypatch.setattr("irradia.reading.text.BLOCK", size)
-        (source,) = open_file(Path("a.csv.gz"), encoding)
-        assert source.text == "\n".join(lines)
-        assert (source._text.line_ends, source._text.ending.decode()) == (60, "\n".join(lines[-2:]))

@@ -52,6 +52,10 @@ class Dataset:
         return np.any([fold.test for fold in self.folds], axis=0)
 
     @property
+    def scored_rows(self) -> int:
+        return int((self.scored & self.tested).sum())
+
+    @property
     def quantity(self) -> str:
         """What the models are ranked on, as a sentence calls it."""
         target, columns = self.protocol.target, installed().columns

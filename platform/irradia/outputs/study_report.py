@@ -173,7 +173,7 @@ def _stations(datasets: Sequence[Dataset], board: pd.DataFrame) -> pd.DataFrame:
             "last": f"{dataset.record.table.index[-1]:%Y-%m-%d}",
             "step": format_step(dataset.record.step),
             "days": len(np.unique(dataset.days[dataset.tested])),
-            "scored_rows": int((dataset.scored & dataset.tested).sum()),
+            "scored_rows": dataset.scored_rows,
             "winner": winners[dataset.name],
         }
         for dataset in datasets

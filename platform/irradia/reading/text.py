@@ -77,6 +77,9 @@ class _Joined(io.RawIOBase):
 
 
 def likeliest_encoding(start: bytes) -> str:
+    """By a text's first block."""
+    if len(start) == BLOCK and b"\x00" not in start[:100]:  # it may end within a letter, unless all have two bytes
+        start = start[: max(start.rfind(b"\n"), start.rfind(b"\r"))]
     # Left to choose among all, the library reads a lone Western "²]" or "°C" as one Chinese letter.
     candidates = _WESTERN + OTHER_SCRIPTS if _WORD_OF_ANOTHER_SCRIPT.search(start, 0, 2**20) else _WESTERN
     match = from_bytes(start, threshold=0.2, cp_isolation=candidates, preemptive_behaviour=False).best()

@@ -44,7 +44,7 @@ def parameters(outcome: Outcome, candidate: Candidate, reading: Mapping[str, Any
         "split": protocol.split,
         "rows": protocol.rows,
         "seed": protocol.seed,
-        "scored_rows": int((dataset.scored & dataset.tested).sum()),
+        "scored_rows": dataset.scored_rows,
     }
     found |= {f"reading.{name}": value for name, value in reading.items()}
     for prefix, model in [("", candidate), *((f"{member.label}.", member) for member in candidate.members)]:

@@ -214,7 +214,7 @@ def run_comparison(
                 target=protocol.target,
                 quantity=dataset.quantity,
                 unit=dataset.unit,
-                scored_rows=int((dataset.scored & dataset.tested).sum()),
+                scored_rows=dataset.scored_rows,
                 registered=registered,
                 study=study,
                 report=destination,
