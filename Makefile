@@ -8,7 +8,7 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m compileall -q platform plugins/irradia_plugins schemas  # the tests start many processes
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal  # neighbouring tests stay together, and so share their fixtures
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

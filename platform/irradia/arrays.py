@@ -34,13 +34,14 @@ def table_of(columns: Mapping[str, Any], index: pd.Index) -> pd.DataFrame:
         isinstance(values, np.ndarray) and values.dtype == float for values in columns.values()
     ):
         values = np.array(list(columns.values())).reshape(-1, len(index))
-        return pd.DataFrame(values.T, index, _names(tuple(columns)).view(), copy=False)
+        return pd.DataFrame(values.T, index, pd.Index(_names(tuple(columns))), copy=False)
     return pd.DataFrame(columns, index, copy=False)
 
 
 @lru_cache(maxsize=64)
-def _names(names: tuple[str, ...]) -> pd.Index:
-    return pd.Index(names, dtype="str")
+def _names(names: tuple[str, ...]) -> Any:
+    """Not an Index, whose table of lookups must not be shared between threads."""
+    return pd.array(names, dtype="str")
 
 
 def blockwise(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
