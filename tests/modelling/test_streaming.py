@@ -13,6 +13,7 @@ from irradia import IrradiaError, Record, Site
 from irradia.extension.catalogue import installed
 from irradia.features.store import feature_table
 from irradia.modelling.estimation import Estimation, FileEstimation
+from irradia.modelling.fitted import part_of
 from irradia.modelling.predictor import Predictor
 from irradia.record import HOUR, MINUTE, epoch_seconds
 from irradia.sun.position import track_sun
@@ -98,3 +99,11 @@ def test_a_stop_after_the_first_pieces_leaves_the_old_file_and_no_other(long_fil
         irradia.predict("erbs", long_file, output="out.csv", keep_table=False, **AT_MADRID)
     assert sorted(path.name for path in Path().glob("*.*")) == ["long.csv", "out.csv"]
     assert Path("out.csv").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("rows", [np.ones(3, bool), np.ones(500, bool), np.arange(500) > 0])
+def test_a_model_may_write_into_its_inputs_without_changing_the_features(rows):
+    frame = pd.DataFrame({"kt": np.ones(len(rows)), "kc": 1.0})
+    inputs = part_of(frame, ["kt"], rows)
+    inputs.loc[inputs["kt"] > 0, "kt"] = 0.0
+    assert (inputs["kt"].max(), frame["kt"].min()) == (0, 1)

@@ -151,8 +151,6 @@ class Features:
         return values if values.ndim else np.broadcast_to(values, len(self))
 
     def _input(self, column: str) -> np.ndarray:
-        if column not in self._record.table:
-            return np.full(len(self), np.nan)
         values = self._record.column(column)
         is_irradiance = column in COLUMNS and COLUMNS[column].unit == IRRADIANCE
         return np.maximum(values, 0) if is_irradiance else values  # below zero is a sensor's offset

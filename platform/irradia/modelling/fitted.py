@@ -169,9 +169,10 @@ def as_declared(inputs: pd.DataFrame, candidate: Candidate) -> pd.DataFrame:
 
 
 def part_of(frame: pd.DataFrame, names: list[str], rows: np.ndarray) -> pd.DataFrame:
-    """`frame.loc[rows, names]`, but quicker, and with no copy where all rows are taken."""
-    taken = slice(None) if rows.all() else rows
-    return table_of({name: values[taken] for name, values in columns_of(frame, *names).items()}, frame.index[taken])
+    """`frame.loc[rows, names]`, with one copy in the place of two. A model may write into it."""
+    if rows.all():
+        return frame[names]  # pandas copies only if it does
+    return table_of({name: values[rows] for name, values in columns_of(frame, *names).items()}, frame.index[rows])
 
 
 def complete(frame: pd.DataFrame, names: list[str]) -> np.ndarray:
